@@ -1,0 +1,36 @@
+//! Digits, point codes, causes, time and timers shared by the signalling systems.
+
+mod category;
+mod cause;
+mod circuit;
+mod code;
+mod digits;
+mod label;
+mod queue;
+mod reader;
+mod time;
+mod transfer;
+
+pub use category::Category;
+pub use cause::{Cause, Location};
+pub use circuit::{Abcd, BlockKind, Blocks, Cic, Timeslot};
+pub use digits::{Digit, Digits};
+pub use label::{NetworkIndicator, PointCode, ServiceIndicator, Sls};
+pub use queue::TimerQueue;
+pub use reader::{DecodeError, Problem, Reader};
+pub use time::{Time, Timers};
+pub use transfer::{Msu, MtpIndication};
+
+/// A value that its type cannot hold.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[error("expected {expected}, found `{found}`")]
+pub struct InvalidValue {
+    pub expected: String,
+    pub found: String,
+}
+
+impl InvalidValue {
+    pub fn new(expected: impl Into<String>, found: impl ToString) -> Self {
+        Self { expected: expected.into(), found: found.to_string() }
+    }
+}

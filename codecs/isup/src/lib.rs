@@ -1,0 +1,1 @@
+//! The ISDN User Part: messages and circuit procedures.

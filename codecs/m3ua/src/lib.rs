@@ -1,0 +1,1 @@
+//! The MTP3 User Adaptation layer of SIGTRAN.

@@ -1,0 +1,1 @@
+//! The Message Transfer Part, levels 2 and 3.

@@ -1,0 +1,1 @@
+//! The Telephone User Part: messages and circuit procedures.

@@ -1,0 +1,1 @@
+//! A TUP, ISUP and MFC-R2 interworking gateway.

@@ -1,0 +1,1 @@
+//! The transit exchange as one deterministic state machine.

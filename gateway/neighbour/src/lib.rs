@@ -1,0 +1,1 @@
+//! Simulated far exchanges for the demo, tests and benchmarks.

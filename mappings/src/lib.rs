@@ -1,0 +1,20 @@
+//! Neutral call events, and each signalling system's translation to and from them.
+//!
+//! Each system is a spoke that implements [`Trunks`]; three spokes give all nine pairs.
+
+mod call;
+mod carried;
+mod maintenance;
+mod media;
+mod number;
+mod trunks;
+
+pub use call::{
+    Backward, Bearer, CallEvent, Charge, Charging, Diversion, Identity, IdentityRequest, Initiator,
+    Release, Setup, Signalling, TariffKey,
+};
+pub use carried::Carried;
+pub use maintenance::{Fault, Notice, NoticeKind};
+pub use media::{Detector, Heard, Sound, Tone};
+pub use number::{CallingNumber, Nature, Number};
+pub use trunks::{Activity, CircuitStatus, Context, Order, Received, Report, Trunks};

@@ -1,0 +1,56 @@
+//! What a circuit can be made to sound, and to listen for.
+
+use enlace_common::Digit;
+use enlace_r2::{Direction, Signal};
+
+/// What a time slot sends in place of speech.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Sound {
+    Mf(Direction, Signal),
+    Tone(Tone),
+    /// What the slot receives: the loop of a continuity check (Q.724 §7.2).
+    Loop,
+    /// Test audio that only a bit-exact path delivers, marked so that calls can be told apart.
+    Pattern(u16),
+}
+
+/// A tone of the national plan, or the check tone.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Tone {
+    Dial,
+    Ringing,
+    Busy,
+    Congestion,
+    SpecialInformation,
+    /// National procedures §1.4.1.1.
+    Interception,
+    /// 2000 Hz at -12 dBm0 (Q.724 §7.3).
+    ContinuityCheck,
+}
+
+/// A receiver to attach to a time slot.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Detector {
+    /// For the signals sent in this direction.
+    Mf(Direction),
+    ContinuityCheck,
+    Dtmf,
+    Pattern,
+}
+
+/// A change in what a receiver hears. A newly attached receiver starts from silence.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Heard {
+    /// A signal began, or with `None` ended.
+    Mf(Option<Signal>),
+    /// The check tone began or ended.
+    CheckTone(bool),
+    /// A key was pressed; `*` is code 11 and `#` code 12.
+    Dtmf(Digit),
+    /// The test audio with this mark began, or with `None` was damaged or ended.
+    Pattern(Option<u16>),
+}

@@ -1,0 +1,1 @@
+//! Scenarios across crates, and the fault simulation.
