@@ -7,6 +7,8 @@ mod carried;
 mod maintenance;
 mod media;
 mod number;
+mod setting;
+mod table;
 mod trunks;
 
 pub use call::{
@@ -17,4 +19,6 @@ pub use carried::Carried;
 pub use maintenance::{Fault, Notice, NoticeKind};
 pub use media::{Detector, Heard, Sound, Tone};
 pub use number::{CallingNumber, Nature, Number};
+pub use setting::{InvalidSetting, Parsed, Period, choose};
+pub use table::Table;
 pub use trunks::{Activity, CircuitStatus, Context, Order, Received, Report, Trunks};

@@ -1,0 +1,95 @@
+//! What the exchange is told about its routes, numbers and tariffs.
+//!
+//! Whoever builds a [`Config`] checks it. The exchange ignores a circuit given twice, and a name
+//! that refers to nothing.
+
+mod charging;
+mod route;
+
+use std::{collections::BTreeMap, ops::RangeInclusive, sync::Arc, time::Duration};
+
+pub use charging::{Band, ChargingRule, Days, Holiday, Hours, Rate, Tariff};
+use enlace_common::{Digits, NetworkIndicator, PointCode};
+use enlace_mappings::TariffKey;
+use jiff::tz::TimeZone;
+pub use route::{
+    CallTimers, Circuit, DigitChange, Direction, Fetch, Hunting, Protocol, Route, Screening,
+};
+
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Config {
+    pub point_code: PointCode,
+    pub network: NetworkIndicator,
+    pub country_code: Digits,
+    /// Tariff bands and holidays are read in this zone.
+    pub time_zone: TimeZone,
+    pub holidays: Vec<Holiday>,
+    /// New calls a second beyond which some are shed with cause 42, priority calls last.
+    pub max_call_rate: Option<u32>,
+    pub routes: Vec<Route>,
+    pub dial_plan: Vec<Destination>,
+    pub tariffs: BTreeMap<TariffKey, Tariff>,
+    /// The last match wins.
+    pub charging_rules: Vec<ChargingRule>,
+    pub mcid: Mcid,
+}
+
+impl Config {
+    /// A Uruguayan exchange with no routes, on UTC.
+    pub fn new(point_code: PointCode) -> Self {
+        Self {
+            point_code,
+            network: NetworkIndicator::NATIONAL,
+            country_code: "598".parse().unwrap_or_default(),
+            time_zone: TimeZone::UTC,
+            holidays: Vec::new(),
+            max_call_rate: None,
+            routes: Vec::new(),
+            dial_plan: Vec::new(),
+            tariffs: BTreeMap::new(),
+            charging_rules: Vec::new(),
+            mcid: Mcid::default(),
+        }
+    }
+}
+
+/// A row of the dial plan. The longest prefix wins. An international number of another country is
+/// looked up with `00` before it, and a number dialled with `00` goes onward as international.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Destination {
+    pub prefix: Digits,
+    /// How many digits the whole number has, prefix included.
+    pub length: RangeInclusive<u8>,
+    /// In order of overflow.
+    pub routes: Vec<Arc<str>>,
+}
+
+impl Destination {
+    pub fn new(prefix: Digits, length: RangeInclusive<u8>, routes: Vec<Arc<str>>) -> Self {
+        Self { prefix, length, routes }
+    }
+}
+
+/// Malicious call identification for numbers behind this exchange (national procedures §3.4.2).
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Mcid {
+    /// Whole national numbers.
+    pub served: Vec<Digits>,
+    /// A clear-back this long invokes the service. Assumed.
+    pub flash: RangeInclusive<Duration>,
+    /// Tmcid.1 (Q.81.7): how long after the caller clears it can still be invoked. Assumed.
+    pub tmcid1: Duration,
+}
+
+impl Default for Mcid {
+    fn default() -> Self {
+        Self {
+            served: Vec::new(),
+            flash: Duration::from_millis(450)..=Duration::from_secs(1),
+            tmcid1: Duration::from_secs(30),
+        }
+    }
+}

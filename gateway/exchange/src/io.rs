@@ -1,0 +1,116 @@
+//! What goes into the exchange, and what comes out.
+
+use std::{fmt, sync::Arc};
+
+use enlace_common::{Abcd, Cic, Msu, MtpIndication, Time, Timeslot};
+use enlace_mappings::{CallEvent, Detector, Fault, Heard, Notice, Sound};
+use jiff::Timestamp;
+
+use crate::{CallRecord, Listing};
+
+/// A span, as whoever drives the exchange numbers them: small, dense, and kept across reloads.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct SpanId(pub u16);
+
+/// One time slot of one span.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Slot {
+    pub span: SpanId,
+    pub timeslot: Timeslot,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Input {
+    Mtp(MtpIndication),
+    /// The line signalling bits received on a slot changed.
+    Line(Slot, Abcd),
+    Heard(Slot, Heard),
+    /// A span can, or with `false` cannot, carry traffic. Until its first state is known, its
+    /// circuits are neither used nor blocked.
+    Span(SpanId, bool),
+    /// The time of day at this instant. Give it at the start, and again whenever the clock steps.
+    Clock(Timestamp),
+    /// A call event from a line of a terminal route.
+    Terminal(CircuitName, CallEvent),
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Output {
+    Send(Msu),
+    Line(Slot, Abcd),
+    /// Start a sound, which overrides any connection, or with `None` stop it.
+    Play(Slot, Option<Sound>),
+    /// Attach a receiver, or with `None` detach it.
+    Listen(Slot, Option<Detector>),
+    /// Pass speech both ways between two slots.
+    Connect(Slot, Slot),
+    Disconnect(Slot, Slot),
+    /// The state of a call at answer, as its pulses grow, and at release. Each supersedes the
+    /// last with the same `id`.
+    Record(Box<CallRecord>),
+    /// An agency call has ended at a charging point (national procedures §4.4.2.1).
+    Ticket(Box<CallRecord>),
+    Listing(Box<Listing>),
+    Notice(Subject, Notice),
+    /// A fault began, or with `false` ended.
+    Alarm(Subject, Fault, bool),
+    /// A call event for a line of a terminal route.
+    Terminal(CircuitName, CallEvent),
+}
+
+/// A circuit as its operators know it. The code of an R2 circuit is its time slot on the route's
+/// first span, and 32 more for each further span.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, serde::Serialize)]
+pub struct CircuitName {
+    pub route: Arc<str>,
+    pub cic: Cic,
+}
+
+impl fmt::Display for CircuitName {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}/{}", self.route, self.cic)
+    }
+}
+
+/// What a notice or an alarm is about.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Subject {
+    Exchange,
+    Route(Arc<str>),
+    Circuit(CircuitName),
+}
+
+impl fmt::Display for Subject {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Exchange => f.write_str("exchange"),
+            Self::Route(route) => f.write_str(route),
+            Self::Circuit(circuit) => circuit.fmt(f),
+        }
+    }
+}
+
+/// Where outputs go, in order.
+pub trait Sink {
+    fn push(&mut self, output: Output);
+}
+
+impl Sink for Vec<Output> {
+    fn push(&mut self, output: Output) {
+        Self::push(self, output);
+    }
+}
+
+/// An exchange, real or simulated, as the daemon and the simulation drive it.
+pub trait Switch {
+    fn handle(&mut self, now: Time, input: Input, sink: &mut dyn Sink);
+
+    /// Acts on the timers that have expired. Calling it early does no harm.
+    fn expire(&mut self, now: Time, sink: &mut dyn Sink);
+
+    /// When [`Switch::expire`] is next due; `None` when no timer runs.
+    fn deadline(&self) -> Option<Time>;
+}
