@@ -1,0 +1,73 @@
+//! The procedures of an ASP (RFC 4666 §4.3.4).
+
+use enlace_common::Time;
+
+use super::{AspState, AssociationId, Endpoint, Timer};
+use crate::{Kind, Message, Status, Tag};
+
+impl Endpoint {
+    /// Asks for the next state on the way to active, and again every T(ack).
+    pub(super) fn request(&mut self, now: Time, id: AssociationId) {
+        let Some(association) = self.associations.get_mut(&id) else { return };
+        match association.state {
+            AspState::Down => association
+                .write(Kind::ASPUP)
+                .word(Tag::ASP_IDENTIFIER, self.settings.asp_identifier),
+            AspState::Inactive => association
+                .write(Kind::ASPAC)
+                .word(Tag::TRAFFIC_MODE, self.settings.traffic_mode.map(|mode| mode.0))
+                .word(Tag::ROUTING_CONTEXT, self.settings.routing_context),
+            AspState::Standby | AspState::Active => return,
+        };
+        self.timers.start(Timer::Acknowledgement(id), now + self.settings.acknowledgement);
+    }
+
+    pub(super) fn client_received(&mut self, now: Time, id: AssociationId, message: &Message) {
+        use AspState::*;
+        let Some(state) = self.associations.get(&id).map(|peer| peer.state) else { return };
+        let status = message.word(Tag::STATUS).map(Status);
+        let wanted = matches!(
+            status,
+            Some(Status::AS_PENDING | Status::AS_INACTIVE | Status::INSUFFICIENT_RESOURCES)
+        );
+        match (message.kind, state) {
+            (Kind::ASPUP_ACK, Down) => self.activate(now, id),
+            (Kind::NTFY, Standby) if wanted => self.activate(now, id),
+            (Kind::NTFY, Active) if status == Some(Status::ALTERNATE_ASP_ACTIVE) => {
+                self.set_state(now, id, Standby);
+            }
+            (Kind::ASPAC_ACK, Inactive) => {
+                self.timers.stop(Timer::Acknowledgement(id));
+                self.set_state(now, id, Active);
+                if self.settings.audit {
+                    self.audit(id, self.settings.reaches.clone());
+                }
+            }
+            (Kind::ASPDN_ACK, _) => self.demoted(now, id, Down),
+            (Kind::ASPIA_ACK, Active) => self.demoted(now, id, Inactive),
+            // A peer that uses the double exchange asks the same of us (§4.3).
+            (Kind::ASPUP, _) => self.echo(id, Kind::ASPUP_ACK, message),
+            (Kind::ASPAC, _) => self.echo(id, Kind::ASPAC_ACK, message),
+            (Kind::ASPDN, _) => {
+                self.echo(id, Kind::ASPDN_ACK, message);
+                self.demoted(now, id, Down);
+            }
+            (Kind::ASPIA, _) => {
+                self.echo(id, Kind::ASPIA_ACK, message);
+                self.demoted(now, id, state.min(Inactive));
+            }
+            _ => {}
+        }
+    }
+
+    fn activate(&mut self, now: Time, id: AssociationId) {
+        self.set_state(now, id, AspState::Inactive);
+        self.request(now, id);
+    }
+
+    /// The peer has taken us out of service. The way back begins after T(ack), lest both spin.
+    fn demoted(&mut self, now: Time, id: AssociationId, state: AspState) {
+        self.set_state(now, id, state);
+        self.timers.start(Timer::Acknowledgement(id), now + self.settings.acknowledgement);
+    }
+}

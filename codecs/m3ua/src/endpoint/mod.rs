@@ -1,0 +1,257 @@
+//! One end of an M3UA relation, and the associations that serve it (RFC 4666 §4).
+//!
+//! A client is an ASP: it brings its association up and active, toward a signalling gateway or
+//! another IP signalling point. A server answers, and the clients that connect to it are the
+//! processes of one application server. Either way a destination is taken as reachable from the
+//! moment an association is active until the peer says otherwise.
+
+mod association;
+mod client;
+mod destinations;
+mod event;
+mod reception;
+mod server;
+
+use std::{
+    collections::{BTreeMap, VecDeque},
+    time::Duration,
+};
+
+use enlace_common::{Msu, MtpIndication, PointCode, Time, Timers};
+
+use self::association::Association;
+pub use self::{
+    association::{AspState, AssociationId, AssociationStatus, Counters},
+    event::{Abort, Anomaly, Event},
+};
+use crate::{Kind, Tag, TrafficMode};
+
+/// The backlog of an association, in octets, from which users are told of congestion.
+const CONGESTION: usize = 256 << 10;
+/// The backlog at which the peer is given up, and what it has not taken goes another way.
+const MAX_BACKLOG: usize = 16 << 20;
+/// Users hear of congestion on one message in so many (Q.704 §11.2.3.1).
+const CONGESTION_INTERVAL: u64 = 8;
+/// Messages kept while an application server is pending.
+const MAX_PENDING: usize = 65_536;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    Client,
+    Server,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Settings {
+    pub role: Role,
+    /// Our own.
+    pub point_code: PointCode,
+    pub reaches: Vec<PointCode>,
+    pub routing_context: Option<u32>,
+    pub network_appearance: Option<u32>,
+    pub asp_identifier: Option<u32>,
+    /// What a client asks for, and what a server insists on.
+    pub traffic_mode: Option<TrafficMode>,
+    /// Whether a client asks after its destinations as soon as it is active.
+    pub audit: bool,
+    /// The silence after which BEAT is sent; `None` for never.
+    pub heartbeat: Option<Duration>,
+    /// T(ack): between repeats of ASPUP and ASPAC.
+    pub acknowledgement: Duration,
+    /// T(r): how long traffic waits for a standby to take over.
+    pub recovery: Duration,
+    /// Between audits of unavailable destinations.
+    pub audit_interval: Duration,
+}
+
+impl Settings {
+    pub fn new(role: Role, point_code: PointCode, reaches: Vec<PointCode>) -> Self {
+        Self {
+            role,
+            point_code,
+            reaches,
+            routing_context: None,
+            network_appearance: None,
+            asp_identifier: None,
+            traffic_mode: None,
+            audit: false,
+            heartbeat: Some(Duration::from_secs(30)),
+            acknowledgement: Duration::from_secs(2),
+            recovery: Duration::from_secs(2),
+            audit_interval: Duration::from_secs(10),
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Timer {
+    Acknowledgement(AssociationId),
+    /// A server's wait for the first ASPUP.
+    Greeting(AssociationId),
+    Heartbeat(AssociationId),
+    Audit(AssociationId),
+    Recovery,
+}
+
+/// After any call, drain [`Self::poll_event`] and write each association's [`Self::outgoing`].
+#[derive(Debug)]
+pub struct Endpoint {
+    settings: Settings,
+    associations: BTreeMap<AssociationId, Association>,
+    /// Traffic that waits, while T(r) runs, for a standby to take over.
+    pending: Option<Vec<Msu>>,
+    counters: Counters,
+    timers: Timers<Timer>,
+    events: VecDeque<Event>,
+}
+
+impl Endpoint {
+    pub fn new(settings: Settings) -> Self {
+        Self {
+            settings,
+            associations: BTreeMap::new(),
+            pending: None,
+            counters: Counters::default(),
+            timers: Timers::default(),
+            events: VecDeque::new(),
+        }
+    }
+
+    pub fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    /// Changes the destinations, which needs no word with the peer.
+    pub fn set_reaches(&mut self, reaches: Vec<PointCode>) {
+        self.settings.reaches = reaches;
+        self.events.push_back(Event::Changed);
+    }
+
+    pub fn counters(&self) -> Counters {
+        self.counters
+    }
+
+    pub fn associations(&self) -> impl Iterator<Item = (AssociationId, AssociationStatus)> {
+        self.associations.iter().map(|(&id, association)| (id, association.status()))
+    }
+
+    /// The transport has set an association up.
+    pub fn connected(&mut self, now: Time, id: AssociationId) {
+        self.associations.insert(id, Association::new(self.settings.routing_context));
+        self.counters.connections += 1;
+        match self.settings.role {
+            Role::Client => self.request(now, id),
+            Role::Server => self.timers.start(Timer::Greeting(id), now + server::GREETING),
+        }
+        self.heartbeat_due(now, id);
+        self.events.push_back(Event::Changed);
+    }
+
+    /// The transport has lost an association. Traffic that it had not taken comes back as
+    /// [`Event::Undelivered`].
+    pub fn disconnected(&mut self, now: Time, id: AssociationId) {
+        self.set_state(now, id, AspState::Down);
+        let Some(association) = self.associations.remove(&id) else { return };
+        self.events.push_back(Event::Changed);
+        self.events.extend(association.undelivered().map(Event::Undelivered));
+        let timers = [Timer::Acknowledgement, Timer::Greeting, Timer::Heartbeat, Timer::Audit];
+        self.timers.retain(|running| timers.iter().all(|timer| timer(id) != running));
+    }
+
+    /// Whether traffic for `destination` would be taken.
+    pub fn reaches(&self, destination: PointCode) -> bool {
+        self.settings.reaches.contains(&destination)
+            && (self.pending.is_some()
+                || self.associations.values().any(|a| a.reaches(destination)))
+    }
+
+    /// MTP-TRANSFER request. Tells whether the message was taken.
+    pub fn send(&mut self, now: Time, msu: &Msu) -> bool {
+        if let Some(pending) = &mut self.pending {
+            let room = pending.len() < MAX_PENDING;
+            pending.extend(room.then(|| msu.clone()));
+            return room;
+        }
+        let usable = self.associations.values().filter(|a| a.reaches(msu.dpc)).count();
+        let mut associations = self.associations.iter_mut().filter(|(_, a)| a.reaches(msu.dpc));
+        let share = usize::from(msu.sls.get()).checked_rem(usable);
+        let Some((&id, association)) = share.and_then(|share| associations.nth(share)) else {
+            return false;
+        };
+        association.write_routed(Kind::DATA, &self.settings).protocol_data(&msu.into());
+        let backlog = association.outgoing().len();
+        if backlog > CONGESTION && self.counters.sent.is_multiple_of(CONGESTION_INTERVAL) {
+            self.events.push_back(Event::Indication(MtpIndication::Congested(msu.dpc)));
+        }
+        self.counters.sent += 1;
+        if backlog > MAX_BACKLOG {
+            self.abort(now, id, Abort::Stalled);
+        }
+        true
+    }
+
+    /// The octets that wait to be written: whole messages, less what [`Self::written`] has taken.
+    pub fn outgoing(&self, id: AssociationId) -> &[u8] {
+        self.associations.get(&id).map_or(&[], Association::outgoing)
+    }
+
+    /// The transport has taken the first `count` octets of [`Self::outgoing`].
+    pub fn written(&mut self, id: AssociationId, count: usize) {
+        if let Some(association) = self.associations.get_mut(&id) {
+            association.written(count);
+        }
+    }
+
+    pub fn poll_event(&mut self) -> Option<Event> {
+        self.events.pop_front()
+    }
+
+    pub fn deadline(&self) -> Option<Time> {
+        self.timers.deadline()
+    }
+
+    pub fn expire(&mut self, now: Time) {
+        while let Some(timer) = self.timers.pop(now) {
+            match timer {
+                Timer::Acknowledgement(id) => self.request(now, id),
+                Timer::Greeting(id) => self.abort(now, id, Abort::NoGreeting),
+                Timer::Heartbeat(id) => self.heartbeat_due(now, id),
+                Timer::Audit(id) => self.audit_unavailable(now, id),
+                Timer::Recovery => self.recovery_failed(),
+            }
+        }
+    }
+
+    /// Probes a silent peer (§4.3.4.6). One that has never answered BEAT may not know it, and is
+    /// left to the transport's own supervision.
+    fn heartbeat_due(&mut self, now: Time, id: AssociationId) {
+        let Some(interval) = self.settings.heartbeat else { return };
+        let Some(association) = self.associations.get_mut(&id) else { return };
+        association.silent_periods = association.silent_periods.saturating_add(1);
+        match association.silent_periods {
+            0 | 1 => {}
+            4.. if association.answers_heartbeat => return self.abort(now, id, Abort::Silent),
+            periods => {
+                association.write(Kind::BEAT).word(Tag::HEARTBEAT_DATA, u32::from(periods));
+            }
+        }
+        self.timers.start(Timer::Heartbeat(id), now + interval);
+    }
+
+    fn abort(&mut self, now: Time, id: AssociationId, reason: Abort) {
+        self.events.push_back(Event::Abort(id, reason));
+        self.disconnected(now, id);
+    }
+
+    fn set_state(&mut self, now: Time, id: AssociationId, state: AspState) {
+        let Some(association) = self.associations.get_mut(&id) else { return };
+        let before = std::mem::replace(&mut association.state, state);
+        if before != state {
+            association.unavailable.clear();
+            self.events.push_back(Event::Changed);
+            if self.settings.role == Role::Server {
+                self.review_application_server(now, id, before);
+            }
+        }
+    }
+}
