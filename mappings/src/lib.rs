@@ -10,6 +10,7 @@ mod number;
 mod setting;
 mod table;
 mod trunks;
+pub mod tup;
 
 pub use call::{
     Backward, Bearer, CallEvent, Charge, Charging, Diversion, Identity, IdentityRequest, Initiator,

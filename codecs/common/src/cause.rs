@@ -62,3 +62,13 @@ crate::code! {
         BEYOND_INTERWORKING = 10 => "network beyond interworking point",
     }
 }
+
+/// Reads a decimal cause value.
+impl std::str::FromStr for Cause {
+    type Err = crate::InvalidValue;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let value = text.parse().ok().filter(|value| (1..=127).contains(value));
+        value.map(Self).ok_or_else(|| crate::InvalidValue::new("a cause from 1 to 127", text))
+    }
+}

@@ -1,0 +1,152 @@
+//! The TUP spoke: TUP circuits as [`Trunks`].
+
+mod events;
+mod profile;
+mod reports;
+mod tables;
+
+use std::sync::Arc;
+
+use enlace_common::{Cic, PointCode, Sls, Time};
+use enlace_tup::{Circuit, Circuits, Message, Operation, Output, Relation};
+pub use profile::{Profile, Settings};
+
+use crate::{
+    CallEvent, CircuitStatus, Context, Heard, NoticeKind, Order, Received, Release, Report, Table,
+    Trunks,
+};
+
+/// The TUP circuits toward one far exchange.
+#[derive(Debug, Clone)]
+pub struct Group {
+    own: PointCode,
+    far: PointCode,
+    members: Table<Member>,
+    /// Empty between inputs; kept for its allocation.
+    outputs: Vec<Output>,
+}
+
+#[derive(Debug, Clone)]
+struct Member {
+    circuit: Circuit,
+    profile: Arc<Profile>,
+}
+
+impl Group {
+    pub fn new(own: PointCode, far: PointCode) -> Self {
+        Self { own, far, members: Table::default(), outputs: Vec::new() }
+    }
+
+    /// Adds a circuit, out of service; or gives an existing one another profile.
+    pub fn add(&mut self, cic: Cic, profile: Arc<Profile>) {
+        match self.members.get_mut(cic) {
+            Some(member) => member.profile = profile,
+            None => self.members.insert(cic, Member { circuit: Circuit::default(), profile }),
+        }
+    }
+
+    fn relation<'a, 'b>(&'a mut self, cx: &'a mut Context<'b>) -> Relation<Visitor<'a, 'b>> {
+        Relation::new(Visitor { group: self, cx })
+    }
+
+    fn receive_message(&mut self, sls: Sls, data: &[u8], cx: &mut Context<'_>) {
+        let cic = match Message::cic(sls, data) {
+            Ok(cic) => cic,
+            Err(error) => return cx.notice(None, NoticeKind::MalformedMessage, error),
+        };
+        let Some(member) = self.members.get(cic) else {
+            return cx.notice(None, NoticeKind::UnequippedCircuit, format!("TUP circuit {cic}"));
+        };
+        match Message::decode(data, &member.profile.config.dialect) {
+            Ok(message) => _ = self.relation(cx).receive(cic, message),
+            Err(error) => cx.notice(Some(cic), NoticeKind::MalformedMessage, error),
+        }
+    }
+}
+
+impl Trunks for Group {
+    fn request(&mut self, cic: Cic, event: CallEvent, cx: &mut Context<'_>) {
+        match self.members.get(cic) {
+            Some(member) => {
+                if let Some(command) = events::command(event, &member.profile) {
+                    self.relation(cx).command(cic, command);
+                }
+            }
+            None if matches!(event, CallEvent::Setup(_)) => {
+                cx.report(Report::Repeat(cic, Release::here(tables::NO_CIRCUIT)));
+            }
+            None => {}
+        }
+    }
+
+    fn receive(&mut self, received: Received, cx: &mut Context<'_>) {
+        match received {
+            Received::Message(sls, data) => self.receive_message(sls, &data, cx),
+            Received::Heard(cic, Heard::CheckTone(true)) => {
+                self.relation(cx).check_tone_returned(cic);
+            }
+            Received::Heard(..) | Received::Line(..) => {}
+        }
+    }
+
+    fn order(&mut self, cics: &[Cic], order: Order, cx: &mut Context<'_>) {
+        let relation = self.relation(cx);
+        match order {
+            Order::Block(kind) => relation.order(cics, Operation::Block(kind)),
+            Order::Unblock(kind) => relation.order(cics, Operation::Unblock(kind)),
+            Order::Reset => relation.order(cics, Operation::Reset),
+            Order::ContinuityCheck => relation.test(cics),
+        }
+    }
+
+    fn expire(&mut self, cx: &mut Context<'_>) {
+        self.relation(cx).expire();
+    }
+
+    fn deadline(&self) -> Option<Time> {
+        self.members.deadline()
+    }
+
+    fn status(&self, cic: Cic) -> Option<CircuitStatus> {
+        self.members.get(cic).map(|member| reports::status(&member.circuit))
+    }
+
+    fn remove(&mut self, cic: Cic) {
+        self.members.remove(cic);
+    }
+}
+
+/// A group during one input: it turns what its circuits do into reports.
+struct Visitor<'a, 'b> {
+    group: &'a mut Group,
+    cx: &'a mut Context<'b>,
+}
+
+impl Circuits for Visitor<'_, '_> {
+    fn visit<R>(
+        &mut self,
+        cic: Cic,
+        act: impl FnOnce(&mut Circuit, &mut enlace_tup::Context) -> R,
+    ) -> Option<R> {
+        let Group { own, far, members, outputs } = self.group;
+        let Member { circuit, profile } = members.get_mut(cic)?;
+        let mut surroundings = enlace_tup::Context {
+            now: self.cx.now,
+            config: &profile.config,
+            controlling: own.controls(cic, *far),
+            congestion: self.cx.congestion,
+            outputs,
+        };
+        let result = act(circuit, &mut surroundings);
+        for output in outputs.drain(..) {
+            reports::report(cic, output, profile, self.cx);
+        }
+        let deadline = circuit.deadline();
+        members.schedule(cic, deadline);
+        Some(result)
+    }
+
+    fn next_due(&mut self) -> Option<Cic> {
+        self.group.members.due(self.cx.now)
+    }
+}
