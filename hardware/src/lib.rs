@@ -1,1 +1,23 @@
 //! E1 spans: DAHDI, SAToP, G.704 framing, HDLC, G.711 and tones.
+//!
+//! Only [`dahdi`] and [`satop::Socket`] make system calls; the rest works on octets. Callbacks are
+//! `dyn`, so that the loops over octets are compiled here, where even debug builds are optimised.
+
+pub mod dahdi;
+pub mod elastic;
+pub mod g704;
+pub mod g711;
+pub mod hdlc;
+pub mod pattern;
+pub mod satop;
+pub mod tone;
+
+use std::time::Duration;
+
+/// Samples, octets of one time slot, and frames, in a second.
+pub const RATE: u32 = 8000;
+
+/// How many octets one time slot carries in `duration`.
+pub const fn octets_in(duration: Duration) -> usize {
+    (duration.as_micros() / 125) as usize
+}
