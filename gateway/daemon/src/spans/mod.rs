@@ -1,10 +1,28 @@
 //! The E1 spans of a process.
+//!
+//! One thread serves them all, every 4 ms. The signalling task holds [`Spans`], and exchanges
+//! [`Command`]s and [`Event`]s with that thread without ever waiting for it.
 
+mod audio;
+mod cas;
+mod dahdi;
+mod engine;
 mod handle;
 mod io;
+mod link;
+mod queues;
+mod satop;
+mod span;
+mod supervision;
+mod switch;
+mod system_conf;
+#[cfg(test)]
+mod tests;
 
 pub use handle::Spans;
 pub use io::{
     Clock, Command, Driver, Event, SatopSettings, SlotPlan, SlotUse, SpanAlarm, SpanCounters,
     SpanError, SpanSettings, SpanState,
 };
+pub use switch::MediaSwitch;
+pub use system_conf::system_conf;

@@ -1,0 +1,106 @@
+//! What passes between the signalling task and the spans' thread.
+//!
+//! The channels themselves are unbounded, so that adding a span or reporting its state never
+//! fails. Everything that comes with traffic is counted against [`LIMIT`].
+
+use std::{
+    sync::{
+        Arc, Mutex,
+        atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed},
+        mpsc,
+    },
+    time::Instant,
+};
+
+use enlace_common::Timeslot;
+use enlace_exchange::SpanId;
+use enlace_hardware::g704::SLOTS;
+use tokio::sync::mpsc::UnboundedSender;
+
+use super::{Command, Event, SpanCounters, span::Span};
+
+/// Commands that may wait, and events.
+pub(super) const LIMIT: usize = 1 << 16;
+/// Octets waiting for a link's line: below the first it has room, and at the second it overruns.
+const LINK_WINDOW: usize = 256;
+const LINK_LIMIT: usize = 1 << 16;
+/// The FCS and a flag.
+pub(super) const UNIT_OVERHEAD: usize = 3;
+
+pub(super) struct Request {
+    /// Counts from 1. Each event carries that of the last request carried out before it.
+    pub(super) serial: u64,
+    pub(super) at: Instant,
+    pub(super) action: Action,
+}
+
+pub(super) enum Action {
+    Add(Box<Span>),
+    /// The sender is dropped once the span is closed.
+    Remove(SpanId, mpsc::Sender<()>),
+    Command(Command),
+    /// Stands where commands for this span were dropped.
+    Overrun(SpanId),
+}
+
+/// How much waits each way.
+#[derive(Debug, Default)]
+pub(super) struct Lengths {
+    pub(super) commands: AtomicUsize,
+    pub(super) events: AtomicUsize,
+}
+
+/// What both sides know of one span.
+#[derive(Debug, Default)]
+pub(super) struct Shared {
+    /// Commands are being dropped, until the thread comes to the [`Action::Overrun`].
+    pub(super) overrun: AtomicBool,
+    pub(super) counters: Mutex<SpanCounters>,
+    backlog: [AtomicUsize; SLOTS],
+}
+
+impl Shared {
+    pub(super) fn has_room(&self, link: Timeslot) -> bool {
+        self.backlog[link.index()].load(Relaxed) < LINK_WINDOW
+    }
+
+    /// Counts a unit as waiting for the line; `false` if too much is.
+    pub(super) fn reserve(&self, link: Timeslot, unit: &[u8]) -> bool {
+        let more = |octets| (octets < LINK_LIMIT).then_some(octets + unit.len() + UNIT_OVERHEAD);
+        self.backlog[link.index()].fetch_update(Relaxed, Relaxed, more).is_ok()
+    }
+
+    /// Counts a unit as sent, and tells whether that made room.
+    pub(super) fn release(&self, link: Timeslot, unit: &[u8]) -> bool {
+        let octets = unit.len() + UNIT_OVERHEAD;
+        let before = self.backlog[link.index()].fetch_sub(octets, Relaxed);
+        (LINK_WINDOW..LINK_WINDOW + octets).contains(&before)
+    }
+}
+
+/// The thread's end of the queue of events.
+#[derive(Debug)]
+pub(super) struct Outbox {
+    pub(super) events: UnboundedSender<(u64, Event)>,
+    pub(super) lengths: Arc<Lengths>,
+    pub(super) serial: u64,
+    /// An event was dropped.
+    pub(super) overrun: bool,
+}
+
+impl Outbox {
+    pub(super) fn send(&mut self, event: Event) {
+        let essential = matches!(event, Event::State(..) | Event::Room(_));
+        if !essential && self.lengths.events.load(Relaxed) >= LIMIT {
+            self.overrun = true;
+            return;
+        }
+        self.lengths.events.fetch_add(1, Relaxed);
+        // This fails only when the handle is gone, and then the thread is about to stop.
+        let _ = self.events.send((self.serial, event));
+    }
+
+    pub(super) fn is_congested(&self) -> bool {
+        self.lengths.events.load(Relaxed) > LIMIT / 2
+    }
+}

@@ -1,0 +1,197 @@
+//! One running span: its driver, and all that does not depend on the driver.
+
+use std::{
+    collections::BTreeMap,
+    io,
+    sync::{Arc, atomic::Ordering::Relaxed},
+    time::Duration,
+};
+
+use bytes::Bytes;
+use enlace_common::{Abcd, Timeslot};
+use enlace_exchange::{Slot, SpanId};
+use enlace_hardware::{
+    dahdi::ChannelNumber,
+    g704::{BLOCKING, SLOTS},
+};
+
+use super::{
+    Driver, Event, MediaSwitch, SlotUse, SpanAlarm, SpanCounters, SpanSettings, SpanState,
+    cas::CasFilter,
+    dahdi::DahdiLine,
+    link::Link,
+    queues::{Outbox, Shared},
+    satop::SatopLine,
+    supervision::Supervisor,
+};
+
+const OVERRUN_HOLD: Duration = Duration::from_secs(1);
+const PUBLISH: Duration = Duration::from_millis(100);
+
+/// What the spans have in common.
+pub(super) struct Context {
+    /// Since the thread started, and since its last wake as far as that counts toward alarms.
+    pub(super) now: Duration,
+    pub(super) elapsed: Duration,
+    pub(super) switch: MediaSwitch,
+    pub(super) outbox: Outbox,
+    /// The slots that are on cards, for connections in the kernel.
+    pub(super) channels: BTreeMap<Slot, ChannelNumber>,
+    pub(super) buffer: Vec<u8>,
+}
+
+/// A driver.
+pub(super) trait Line: Send {
+    /// Enters the span in the switch.
+    fn attach(&self, id: SpanId, cx: &mut Context);
+
+    /// Passes on all that has arrived, and gives the line's present defect.
+    fn receive(&mut self, slots: &mut Slots, cx: &mut Context) -> Option<SpanAlarm>;
+
+    /// Called for each 4 ms of the internal clock.
+    fn transmit(&mut self, slots: &mut Slots, cx: &mut Context);
+
+    fn set_abcd(&mut self, timeslot: Timeslot, abcd: Abcd);
+
+    /// The counters that only the driver knows.
+    fn counters(&self) -> SpanCounters;
+}
+
+/// The slots of a span by their use, in ascending order.
+#[derive(Default)]
+pub(super) struct Slots {
+    /// Those with CAS too.
+    pub(super) speech: Vec<Slot>,
+    pub(super) links: Vec<Link>,
+    cas: Vec<(Slot, CasFilter)>,
+}
+
+impl Slots {
+    /// Takes the ABCD bits, by time slot, after `elapsed` more of the line; `None` in a defect.
+    pub(super) fn sample_cas(&mut self, abcd: Option<&[u8; SLOTS]>, elapsed: Duration) {
+        for (slot, filter) in &mut self.cas {
+            filter.sample(abcd.map(|abcd| abcd[slot.timeslot.index()]), elapsed);
+        }
+    }
+}
+
+/// Whether nothing at all is received under this alarm.
+pub(super) fn is_dead(alarm: Option<SpanAlarm>) -> bool {
+    use SpanAlarm::{Ais, DeviceLost, LossOfFrame, LossOfSignal};
+    matches!(alarm, Some(DeviceLost | LossOfSignal | Ais | LossOfFrame))
+}
+
+pub(super) struct Span {
+    id: SpanId,
+    line: Box<dyn Line>,
+    slots: Slots,
+    supervisor: Supervisor,
+    shared: Arc<Shared>,
+    overrun_until: Duration,
+    published_at: Duration,
+    alarms: u64,
+}
+
+impl Span {
+    pub(super) fn open(
+        id: SpanId,
+        settings: &SpanSettings,
+        shared: Arc<Shared>,
+    ) -> io::Result<Self> {
+        if settings.slots.has_cas() && settings.slots.get(Timeslot::CAS).is_some() {
+            let problem = "slot 16 carries the line signalling of R2, so it can have no other use";
+            return Err(io::Error::new(io::ErrorKind::InvalidInput, problem));
+        }
+        let line: Box<dyn Line> = match &settings.driver {
+            Driver::Satop(satop) => Box::new(SatopLine::open(satop, settings)?),
+            &Driver::Dahdi { number } => Box::new(DahdiLine::open(id, number, settings)?),
+        };
+        let mut slots = Slots::default();
+        for (timeslot, usage) in settings.slots.iter() {
+            let slot = Slot { span: id, timeslot };
+            match usage {
+                SlotUse::Hdlc => slots.links.push(Link::new(slot, shared.clone())),
+                SlotUse::Speech | SlotUse::Cas => slots.speech.push(slot),
+            }
+            slots.cas.extend((usage == SlotUse::Cas).then(|| (slot, CasFilter::default())));
+        }
+        let (supervisor, overrun_until, published_at) = Default::default();
+        Ok(Self { id, line, slots, supervisor, shared, overrun_until, published_at, alarms: 0 })
+    }
+
+    pub(super) fn id(&self) -> SpanId {
+        self.id
+    }
+
+    pub(super) fn attach(&self, cx: &mut Context) {
+        self.line.attach(self.id, cx);
+    }
+
+    pub(super) fn set_abcd(&mut self, timeslot: Timeslot, abcd: Abcd) {
+        self.line.set_abcd(timeslot, abcd);
+    }
+
+    pub(super) fn send(&mut self, timeslot: Timeslot, unit: Bytes) {
+        if let Some(link) = self.slots.links.iter_mut().find(|link| link.slot.timeslot == timeslot)
+        {
+            link.push(unit);
+        }
+    }
+
+    pub(super) fn transmit(&mut self, cx: &mut Context) {
+        self.line.transmit(&mut self.slots, cx);
+    }
+
+    pub(super) fn receive(&mut self, cx: &mut Context) {
+        let defect = self.line.receive(&mut self.slots, cx);
+        self.slots.links.iter_mut().for_each(|link| link.poll(cx.now, &mut cx.outbox));
+        let overrun = (cx.now < self.overrun_until).then_some(SpanAlarm::Overrun);
+        self.supervise(overrun.or(defect), cx);
+        if std::mem::take(&mut cx.outbox.overrun) || (overrun.is_some() && cx.outbox.is_congested())
+        {
+            self.overrun(cx);
+        }
+        if cx.now >= self.published_at + PUBLISH {
+            self.publish(cx);
+        }
+    }
+
+    fn supervise(&mut self, condition: Option<SpanAlarm>, cx: &mut Context) {
+        let was_up = self.supervisor.is_up();
+        let change = self.supervisor.observe(condition, cx.elapsed);
+        if let Some(state) = change {
+            self.alarms += u64::from(was_up);
+            cx.outbox.send(Event::State(self.id, state));
+        }
+        if self.supervisor.is_up() && condition.is_none() {
+            for (slot, filter) in &mut self.slots.cas {
+                let restarted = (change == Some(SpanState::Up)).then(|| filter.restart());
+                if let Some(abcd) = restarted.or_else(|| filter.poll(cx.now)) {
+                    cx.outbox.send(Event::Line(*slot, abcd));
+                }
+            }
+        }
+    }
+
+    /// After a lost command or event nobody knows what the slots are doing, so they are made idle.
+    pub(super) fn overrun(&mut self, cx: &mut Context) {
+        cx.switch.clear_span(self.id);
+        for (slot, _) in &self.slots.cas {
+            self.line.set_abcd(slot.timeslot, Abcd::masked(BLOCKING));
+        }
+        self.overrun_until = cx.now + OVERRUN_HOLD;
+        self.shared.overrun.store(false, Relaxed);
+    }
+
+    fn publish(&mut self, cx: &Context) {
+        let Ok(mut counters) = self.shared.counters.try_lock() else { return };
+        self.published_at = cx.now;
+        *counters = SpanCounters {
+            slips: cx.switch.slips(self.id),
+            hdlc_frames: self.slots.links.iter().map(|link| link.total_good).sum(),
+            hdlc_errors: self.slots.links.iter().map(|link| link.total_errored).sum(),
+            alarms: self.alarms,
+            ..self.line.counters()
+        };
+    }
+}
