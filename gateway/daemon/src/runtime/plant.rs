@@ -1,0 +1,109 @@
+//! What a node is connected by, and how that changes while it runs.
+
+use std::{collections::BTreeMap, io};
+
+use enlace_common::PointCode;
+use enlace_exchange::{Input, SpanId, Switch};
+
+use super::{Node, Source};
+use crate::{
+    network::NetworkSettings,
+    spans::{SpanAlarm, SpanCounters, SpanError, SpanSettings, SpanState},
+    transport::TransportError,
+};
+
+const SPAN_DOWN: &str = "span-down";
+
+/// The spans, link sets and M3UA relations of a node.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Plant {
+    pub spans: BTreeMap<SpanId, SpanSettings>,
+    pub network: NetworkSettings,
+}
+
+impl Plant {
+    /// A point of the national network with nothing connected.
+    pub fn new(point_code: PointCode) -> Self {
+        Self { spans: BTreeMap::new(), network: NetworkSettings::new(point_code) }
+    }
+}
+
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum PlantError {
+    #[error(transparent)]
+    Span(#[from] SpanError),
+    #[error(transparent)]
+    Transport(#[from] TransportError),
+    #[error("cannot start a thread: {0}")]
+    Thread(io::Error),
+}
+
+#[derive(Debug)]
+pub(super) struct Span {
+    settings: SpanSettings,
+    state: Option<SpanState>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct SpanReport {
+    pub id: SpanId,
+    pub settings: SpanSettings,
+    /// `None` until the driver first tells.
+    pub state: Option<SpanState>,
+    pub counters: SpanCounters,
+}
+
+impl<S: Switch> Node<S> {
+    /// Changes to a new plant. What is the same in both is not disturbed. What cannot be opened is
+    /// reported and left out, and is tried again at the next call.
+    pub fn reconfigure(&mut self, plant: &Plant) -> Vec<PlantError> {
+        self.network.configure(self.now, &plant.network);
+        self.open(plant)
+    }
+
+    pub fn spans(&self) -> impl Iterator<Item = SpanReport> {
+        self.spans.iter().map(|(&id, span)| SpanReport {
+            id,
+            settings: span.settings.clone(),
+            state: span.state,
+            counters: self.lines.counters(id).unwrap_or_default(),
+        })
+    }
+
+    pub(super) fn open(&mut self, plant: &Plant) -> Vec<PlantError> {
+        let changed = |id: &SpanId, span: &mut Span| plant.spans.get(id) != Some(&span.settings);
+        for (id, span) in self.spans.extract_if(.., changed).collect::<Vec<_>>() {
+            self.lines.remove(id);
+            self.network.set_span(self.now, id, false);
+            self.input(Input::Span(id, false));
+            self.set_alarm(Source::Span(span.settings.name), SPAN_DOWN, None);
+        }
+        let mut errors = Vec::new();
+        for (&id, settings) in &plant.spans {
+            if self.spans.contains_key(&id) {
+                continue;
+            }
+            match self.lines.add(id, settings) {
+                Ok(()) => {
+                    drop(self.spans.insert(id, Span { settings: settings.clone(), state: None }))
+                }
+                Err(error) => errors.push(error.into()),
+            }
+        }
+        errors.extend(self.transports.configure(&mut self.network).into_iter().map(Into::into));
+        errors
+    }
+
+    pub(super) fn span_changed(&mut self, id: SpanId, state: SpanState) {
+        use SpanAlarm::{Ais, DeviceLost, LossOfFrame, LossOfSignal};
+        let Some(span) = self.spans.get_mut(&id) else { return };
+        span.state = Some(state);
+        let (source, up) = (Source::Span(span.settings.name.clone()), state == SpanState::Up);
+        let dead = matches!(state, SpanState::Down(DeviceLost | LossOfSignal | Ais | LossOfFrame));
+        self.set_alarm(source, SPAN_DOWN, (!up).then(|| state.to_string()));
+        self.network.set_span(self.now, id, !dead);
+        self.input(Input::Span(id, up));
+    }
+}

@@ -1,0 +1,116 @@
+//! One association's socket, and the octets read from it.
+
+use std::{
+    io,
+    net::SocketAddr,
+    pin::Pin,
+    task::{Context, Poll},
+};
+
+use socket2::Socket;
+use tokio::{
+    io::{AsyncRead, ReadBuf},
+    net::TcpStream,
+    sync::oneshot,
+};
+
+use super::{Transport, sctp};
+
+/// What is read in one turn, which bounds how long one peer keeps the others waiting.
+const BATCH: usize = 32 << 10;
+
+#[derive(Debug)]
+enum Stream {
+    Tcp(TcpStream),
+    Sctp(sctp::Association),
+}
+
+#[derive(Debug)]
+pub(super) struct Connection {
+    stream: Stream,
+    peer: SocketAddr,
+    buffer: Box<[u8]>,
+    filled: usize,
+    /// The socket has refused octets, and has not said since that it has room.
+    blocked: bool,
+    /// Why the connection is over. What was read before is still delivered.
+    ended: Option<io::Error>,
+    on_close: Option<oneshot::Sender<()>>,
+}
+
+impl Connection {
+    pub(super) fn new(transport: Transport, socket: Socket, peer: SocketAddr) -> io::Result<Self> {
+        let stream = match transport {
+            Transport::Tcp => Stream::Tcp(TcpStream::from_std(socket.into())?),
+            Transport::Sctp => Stream::Sctp(sctp::Association::new(socket)?),
+        };
+        let buffer = vec![0; BATCH].into();
+        Ok(Self { stream, peer, buffer, filled: 0, blocked: false, ended: None, on_close: None })
+    }
+
+    pub(super) fn peer(&self) -> SocketAddr {
+        self.peer
+    }
+
+    /// Completes when the connection is dropped.
+    pub(super) fn closed(&mut self) -> impl Future<Output = ()> + use<> {
+        let (sender, receiver) = oneshot::channel();
+        self.on_close = Some(sender);
+        async { receiver.await.unwrap_or_default() }
+    }
+
+    /// Reads what has come. Ready if something has, or if there is room to write again.
+    pub(super) fn poll(&mut self, cx: &mut Context<'_>) -> Poll<()> {
+        let unblocked = self.blocked
+            && match &self.stream {
+                Stream::Tcp(stream) => stream.poll_write_ready(cx).is_ready(),
+                Stream::Sctp(association) => association.poll_room(cx).is_ready(),
+            };
+        self.blocked &= !unblocked;
+        let mut space = ReadBuf::new(&mut self.buffer[self.filled..]);
+        let outcome = match &mut self.stream {
+            Stream::Tcp(stream) => Pin::new(stream).poll_read(cx, &mut space),
+            Stream::Sctp(association) => association.poll_read(cx, &mut space),
+        };
+        self.filled += space.filled().len();
+        match outcome {
+            Poll::Ready(Err(error)) => self.ended = Some(error),
+            Poll::Ready(Ok(())) if space.filled().is_empty() => {
+                self.ended.get_or_insert_with(|| io::Error::other("closed by the peer"));
+            }
+            Poll::Pending if !unblocked && self.ended.is_none() => return Poll::Pending,
+            _ => {}
+        }
+        Poll::Ready(())
+    }
+
+    /// Hands `receive` each whole message. After an error the connection is to be dropped.
+    pub(super) fn deliver(&mut self, mut receive: impl FnMut(&[u8])) -> io::Result<()> {
+        let mut rest = &self.buffer[..self.filled];
+        while let Some((message, after)) = enlace_m3ua::frame(rest).map_err(io::Error::other)? {
+            receive(message);
+            rest = after;
+        }
+        let left = self.filled - rest.len()..self.filled;
+        self.filled = left.len();
+        self.buffer.copy_within(left, 0);
+        self.ended.take().map_or(Ok(()), Err)
+    }
+
+    /// Writes as much as the socket takes, and tells how much that was.
+    pub(super) fn write(&mut self, octets: &[u8]) -> usize {
+        let mut written = 0;
+        while written < octets.len() && !self.blocked && self.ended.is_none() {
+            let outcome = match &self.stream {
+                Stream::Tcp(stream) => stream.try_write(&octets[written..]),
+                Stream::Sctp(association) => association.try_send(&octets[written..]),
+            };
+            match outcome {
+                Ok(count) => written += count,
+                Err(error) if error.kind() == io::ErrorKind::WouldBlock => self.blocked = true,
+                Err(error) => self.ended = Some(error),
+            }
+        }
+        written
+    }
+}

@@ -1,0 +1,176 @@
+//! The kernel's SCTP, one association to a socket (RFC 6458).
+//!
+//! `sctp-rs` carries the messages. It offers none of the options that signalling needs, so the
+//! socket is made and tuned here and then handed over.
+
+use std::{
+    fmt, io,
+    net::SocketAddr,
+    os::fd::{AsRawFd, IntoRawFd},
+    pin::{Pin, pin},
+    sync::Arc,
+    task::{Context, Poll, Waker},
+};
+
+use nix::libc;
+use sctp_rs::{ConnectedSocket, NotificationOrData, SendData, SendInfo};
+use socket2::{Domain, Protocol, Socket, Type};
+use tokio::io::{Interest, ReadBuf, unix::AsyncFd};
+
+use super::socket::watch;
+
+/// The options of `linux/sctp.h`.
+#[derive(Debug, Clone, Copy)]
+enum Opt {
+    RtoInfo = 0,
+    InitMsg = 2,
+    NoDelay = 3,
+    PeerAddrParams = 9,
+    BindxAdd = 100,
+    Connectx = 110,
+}
+
+/// One for management, and one for each link selection.
+const STREAMS: u16 = 17;
+/// The retransmission timeout: initial, longest and shortest, in milliseconds. The kernel's own
+/// take a minute to leave a dead path.
+const RTO: [u32; 3] = [1000, 1000, 300];
+const HEARTBEAT_MS: u32 = 1000;
+/// Timeouts after which a path is given up for another.
+const PATH_RETRANSMISSIONS: u16 = 2;
+/// The most that `sctp-rs` returns from one read.
+const READ: usize = 4096;
+
+pub(super) fn socket(domain: Domain) -> io::Result<Socket> {
+    Socket::new(domain, Type::STREAM, Some(Protocol::SCTP)).map_err(|error| {
+        let Some(libc::EPROTONOSUPPORT | libc::ESOCKTNOSUPPORT) = error.raw_os_error() else {
+            return error;
+        };
+        let remedy = "this kernel has no SCTP; load it with `modprobe sctp`, or set \
+                      transport = \"tcp\" at both ends";
+        io::Error::new(io::ErrorKind::Unsupported, remedy)
+    })
+}
+
+pub(super) fn tune(socket: &Socket) -> io::Result<()> {
+    set(socket, Opt::NoDelay, &1_i32.to_ne_bytes())?;
+    // struct sctp_initmsg: streams out and in; zero keeps the other two as they are.
+    set(socket, Opt::InitMsg, [STREAMS, STREAMS, 0, 0].map(u16::to_ne_bytes).as_flattened())?;
+    // struct sctp_rtoinfo, for every association to come.
+    set(socket, Opt::RtoInfo, [0, RTO[0], RTO[1], RTO[2]].map(u32::to_ne_bytes).as_flattened())?;
+    // struct sctp_paddrparams is packed: association, address, spp_hbinterval, spp_pathmaxrxt,
+    // spp_pathmtu, spp_sackdelay, and spp_flags with SPP_HB_ENABLE.
+    let mut parameters = [0; 152];
+    parameters[132..136].copy_from_slice(&HEARTBEAT_MS.to_ne_bytes());
+    parameters[136..138].copy_from_slice(&PATH_RETRANSMISSIONS.to_ne_bytes());
+    parameters[146..150].copy_from_slice(&1_u32.to_ne_bytes());
+    set(socket, Opt::PeerAddrParams, &parameters)
+}
+
+pub(super) fn bind(socket: &Socket, addresses: &[SocketAddr]) -> io::Result<()> {
+    set(socket, Opt::BindxAdd, &packed(addresses))
+}
+
+pub(super) fn connect(socket: &Socket, addresses: &[SocketAddr]) -> io::Result<()> {
+    set(socket, Opt::Connectx, &packed(addresses))
+}
+
+/// `sockaddr_in` and `sockaddr_in6` structures, end to end.
+fn packed(addresses: &[SocketAddr]) -> Vec<u8> {
+    let family = |family: libc::c_int| (family as libc::sa_family_t).to_ne_bytes();
+    let pack = |address: &SocketAddr| {
+        let port = address.port().to_be_bytes();
+        match address {
+            SocketAddr::V4(v4) => {
+                [&family(libc::AF_INET)[..], &port, &v4.ip().octets(), &[0; 8]].concat()
+            }
+            SocketAddr::V6(v6) => {
+                let (ip, scope) = (v6.ip().octets(), v6.scope_id().to_ne_bytes());
+                [&family(libc::AF_INET6)[..], &port, &[0; 4], &ip, &scope].concat()
+            }
+        }
+    };
+    addresses.iter().flat_map(pack).collect()
+}
+
+#[allow(unsafe_code)]
+fn set(socket: &Socket, option: Opt, value: &[u8]) -> io::Result<()> {
+    let (pointer, length) = (value.as_ptr().cast(), value.len() as libc::socklen_t);
+    // SAFETY: the descriptor is open, and the kernel only reads `length` octets at `pointer`.
+    let result = unsafe {
+        libc::setsockopt(socket.as_raw_fd(), libc::IPPROTO_SCTP, option as _, pointer, length)
+    };
+    if result < 0 { Err(io::Error::last_os_error()) } else { Ok(()) }
+}
+
+type Reading = Pin<Box<dyn Future<Output = io::Result<NotificationOrData>> + Send>>;
+
+pub(super) struct Association {
+    /// A second descriptor, because `sctp-rs` cannot wait for room to send. It is dropped first,
+    /// so that the socket leaves the reactor when `sctp-rs` closes the other.
+    room: AsyncFd<Socket>,
+    reading: Option<Reading>,
+    socket: Arc<ConnectedSocket>,
+    streams: u16,
+}
+
+impl fmt::Debug for Association {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Association").field("streams", &self.streams).finish_non_exhaustive()
+    }
+}
+
+impl Association {
+    pub(super) fn new(socket: Socket) -> io::Result<Self> {
+        let second = socket.try_clone()?;
+        let socket = Arc::new(ConnectedSocket::from_rawfd(socket.into_raw_fd())?);
+        let streams = socket.sctp_get_status(0)?.outstreams;
+        let room = watch(second, Interest::WRITABLE)?;
+        Ok(Self { room, reading: None, socket, streams })
+    }
+
+    /// Reads messages end to end, like a stream. Reading nothing means that the peer has closed.
+    pub(super) fn poll_read(
+        &mut self,
+        cx: &mut Context<'_>,
+        space: &mut ReadBuf<'_>,
+    ) -> Poll<io::Result<()>> {
+        while space.remaining() >= READ {
+            let reading = self.reading.get_or_insert_with(|| {
+                let socket = self.socket.clone();
+                Box::pin(async move { socket.sctp_recv().await })
+            });
+            let Poll::Ready(received) = reading.as_mut().poll(cx) else {
+                return if space.filled().is_empty() { Poll::Pending } else { Poll::Ready(Ok(())) };
+            };
+            self.reading = None;
+            match received? {
+                NotificationOrData::Data(data) if data.payload.is_empty() => break,
+                NotificationOrData::Data(data) => space.put_slice(&data.payload),
+                NotificationOrData::Notification(_) => {}
+            }
+        }
+        Poll::Ready(Ok(()))
+    }
+
+    pub(super) fn poll_room(&self, cx: &mut Context<'_>) -> Poll<()> {
+        self.room
+            .poll_write_ready(cx)
+            .map(|guard| guard.into_iter().for_each(|mut g| g.clear_ready()))
+    }
+
+    /// Sends the first message of `queue` on its stream, and tells its length.
+    pub(super) fn try_send(&self, queue: &[u8]) -> io::Result<usize> {
+        let (message, _) = enlace_m3ua::split(queue).ok_or(io::ErrorKind::InvalidInput)?;
+        let sid = enlace_m3ua::stream(message, self.streams);
+        // The kernel passes the identifier on as it stands in memory.
+        let info = SendInfo { sid, ppid: enlace_m3ua::PPID.to_be(), ..Default::default() };
+        let data = SendData { payload: message.to_vec(), snd_info: Some(info) };
+        // Unconstrained, so that it is pending only for want of room, which `room` will signal.
+        let sending = tokio::task::unconstrained(self.socket.sctp_send(data));
+        match pin!(sending).poll(&mut Context::from_waker(Waker::noop())) {
+            Poll::Ready(outcome) => outcome.map(|()| message.len()),
+            Poll::Pending => Err(io::ErrorKind::WouldBlock.into()),
+        }
+    }
+}

@@ -1,0 +1,162 @@
+//! Opening, binding and listening, which the two transports do alike.
+
+use std::{
+    fmt, io,
+    net::SocketAddr,
+    pin::Pin,
+    task::{Context, Poll, ready},
+    time::Duration,
+};
+
+use socket2::{Domain, Socket, TcpKeepalive, Type};
+use tokio::{
+    io::{Interest, unix::AsyncFd},
+    time::Sleep,
+};
+
+use super::{connection::Connection, sctp};
+
+/// How long TCP may go unacknowledged, or idle without a probe.
+const TCP_PATIENCE: Duration = Duration::from_secs(10);
+/// The rest after a failure to accept, which would otherwise repeat at once.
+const ACCEPT_PAUSE: Duration = Duration::from_millis(100);
+const BACKLOG: i32 = 32;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Transport {
+    Tcp,
+    Sctp,
+}
+
+impl fmt::Display for Transport {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Tcp => "TCP",
+            Self::Sctp => "SCTP",
+        })
+    }
+}
+
+/// The two ends of a relation.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Addresses {
+    pub transport: Transport,
+    /// Several make SCTP multihomed. A client may have none.
+    pub local: Vec<SocketAddr>,
+    /// For a client, the peer's addresses: SCTP uses them all, and TCP tries them in turn. For a
+    /// server, who may connect, where port 0 stands for any.
+    pub remote: Vec<SocketAddr>,
+}
+
+impl Addresses {
+    /// A socket that is tuned for signalling and not yet bound.
+    pub(super) fn socket(&self) -> io::Result<Socket> {
+        let six = self.local.iter().chain(&self.remote).any(SocketAddr::is_ipv6);
+        let domain = match (self.transport, self.local.first()) {
+            (Transport::Tcp, Some(&local)) => Domain::for_address(local),
+            _ if six => Domain::IPV6,
+            _ => Domain::IPV4,
+        };
+        let socket = match self.transport {
+            Transport::Tcp => Socket::new(domain, Type::STREAM, None)?,
+            Transport::Sctp => sctp::socket(domain)?,
+        };
+        socket.set_reuse_address(true)?;
+        self.tune(&socket)?;
+        Ok(socket)
+    }
+
+    pub(super) fn bind(&self, socket: &Socket) -> io::Result<()> {
+        let bound = match (self.transport, self.local.first()) {
+            (_, None) => Ok(()),
+            (Transport::Tcp, Some(&local)) => socket.bind(&local.into()),
+            (Transport::Sctp, _) => sctp::bind(socket, &self.local),
+        };
+        bound.map_err(|error| explain(&error, "cannot bind", &self.local))
+    }
+
+    fn tune(&self, socket: &Socket) -> io::Result<()> {
+        socket.set_nonblocking(true)?;
+        if self.transport == Transport::Sctp {
+            return sctp::tune(socket);
+        }
+        socket.set_tcp_nodelay(true)?;
+        socket.set_tcp_user_timeout(Some(TCP_PATIENCE))?;
+        let keepalive = TcpKeepalive::new().with_time(TCP_PATIENCE).with_interval(TCP_PATIENCE / 5);
+        socket.set_tcp_keepalive(&keepalive)
+    }
+
+    fn admits(&self, peer: SocketAddr) -> bool {
+        self.remote.iter().any(|allowed| {
+            allowed.ip() == peer.ip().to_canonical() && [0, peer.port()].contains(&allowed.port())
+        })
+    }
+}
+
+/// Registers a socket with the reactor.
+#[allow(unsafe_code)]
+pub(super) fn watch(socket: Socket, interest: Interest) -> io::Result<AsyncFd<Socket>> {
+    // SAFETY: a `Socket` owns one open descriptor for its whole life, and is never replaced here.
+    Ok(unsafe { AsyncFd::register_with_interest(socket, interest) }?)
+}
+
+/// Puts the action and its addresses before an error.
+pub(super) fn explain(error: &io::Error, action: &str, addresses: &[SocketAddr]) -> io::Error {
+    let addresses: Vec<_> = addresses.iter().map(SocketAddr::to_string).collect();
+    io::Error::new(error.kind(), format!("{action} {}: {error}", addresses.join(", ")))
+}
+
+#[derive(Debug)]
+pub(super) struct Listener {
+    socket: AsyncFd<Socket>,
+    addresses: Addresses,
+    pause: Option<Pin<Box<Sleep>>>,
+}
+
+impl Listener {
+    pub(super) fn open(addresses: &Addresses) -> io::Result<Self> {
+        let socket = addresses.socket()?;
+        addresses.bind(&socket)?;
+        let listening = socket.listen(BACKLOG);
+        listening.map_err(|error| explain(&error, "cannot listen on", &addresses.local))?;
+        Ok(Self {
+            socket: watch(socket, Interest::READABLE)?,
+            addresses: addresses.clone(),
+            pause: None,
+        })
+    }
+
+    pub(super) fn local_address(&self) -> Option<SocketAddr> {
+        self.socket.get_ref().local_addr().ok()?.as_socket()
+    }
+
+    pub(super) fn poll_accept(&mut self, cx: &mut Context<'_>) -> Poll<io::Result<Connection>> {
+        if let Some(pause) = &mut self.pause {
+            ready!(pause.as_mut().poll(cx));
+            self.pause = None;
+        }
+        loop {
+            let mut guard = ready!(self.socket.poll_read_ready(cx))?;
+            match guard.try_io(|listener| listener.get_ref().accept()) {
+                Ok(Ok((socket, peer))) => return Poll::Ready(self.admit(socket, peer.as_socket())),
+                Ok(Err(error)) => {
+                    self.pause = Some(Box::pin(tokio::time::sleep(ACCEPT_PAUSE)));
+                    let error = explain(&error, "cannot accept on", &self.addresses.local);
+                    return Poll::Ready(Err(error));
+                }
+                Err(_would_block) => {}
+            }
+        }
+    }
+
+    fn admit(&self, socket: Socket, peer: Option<SocketAddr>) -> io::Result<Connection> {
+        let peer = peer.ok_or(io::ErrorKind::AddrNotAvailable)?;
+        if !self.addresses.admits(peer) {
+            let reason = format!("turned {peer} away: it is not listed in `remote`");
+            return Err(io::Error::new(io::ErrorKind::PermissionDenied, reason));
+        }
+        // The other options are inherited from the listener.
+        socket.set_nonblocking(true)?;
+        Connection::new(self.addresses.transport, socket, peer)
+    }
+}
