@@ -1,5 +1,6 @@
 //! The multifrequency sender and receiver (Q.454, Q.455), on linear 16-bit samples at 8 kHz.
 
+mod kernel;
 mod receiver;
 mod sender;
 #[cfg(test)]

@@ -8,7 +8,11 @@ use std::{array, f32::consts::TAU, sync::LazyLock};
 
 use pulp::Arch;
 
-use super::{PAIRS, RATE, hertz, pair, peak};
+use super::{
+    PAIRS, RATE, hertz,
+    kernel::{self, Kernel},
+    pair, peak,
+};
 use crate::{Direction, Signal};
 
 const WINDOW: usize = 128;
@@ -28,7 +32,7 @@ const FADE: f32 = 8.0;
 /// Windows in a row that begin or end a signal: more than a burst or a break of 7 ms can sway.
 const PERSISTENCE: u8 = 3;
 
-type Window = [i16; WINDOW];
+pub(super) type Window = [i16; WINDOW];
 
 /// The windowed cosine and sine of each frequency.
 #[derive(Debug)]
@@ -52,14 +56,9 @@ impl Filters {
     }
 
     #[inline(always)]
-    fn power(&self, index: usize, window: &Window) -> f32 {
+    fn power(&self, kernel: impl Kernel, index: usize, window: &Window) -> f32 {
         let [cosine, sine] = &self.0[index];
-        let (mut real, mut imaginary) = (0i32, 0i32);
-        for n in 0..WINDOW {
-            let sample = i32::from(window[n]);
-            real = real.wrapping_add(sample.wrapping_mul(cosine[n].into()));
-            imaginary = imaginary.wrapping_add(sample.wrapping_mul(sine[n].into()));
-        }
+        let [real, imaginary] = [kernel.correlate(window, cosine), kernel.correlate(window, sine)];
         (real as f32).powi(2) + (imaginary as f32).powi(2)
     }
 }
@@ -110,14 +109,16 @@ impl MfReceiver {
 
     /// Reports each signal as it is recognised, and `None` when it ends.
     pub fn process(&mut self, samples: &[i16], changed: &mut dyn FnMut(Option<Signal>)) {
-        self.arch.dispatch(
-            #[inline(always)]
-            || self.take(samples, changed),
-        );
+        kernel::dispatch(self.arch, self, samples, changed);
     }
 
     #[inline(always)]
-    fn take(&mut self, mut samples: &[i16], changed: &mut dyn FnMut(Option<Signal>)) {
+    pub(super) fn take(
+        &mut self,
+        kernel: impl Kernel,
+        mut samples: &[i16],
+        changed: &mut dyn FnMut(Option<Signal>),
+    ) {
         while !samples.is_empty() {
             let (now, later) = samples.split_at(samples.len().min(WINDOW - self.filled));
             for (kept, sample) in self.window[self.filled..].iter_mut().zip(now) {
@@ -125,7 +126,7 @@ impl MfReceiver {
             }
             (self.filled, samples) = (self.filled + now.len(), later);
             if self.filled == WINDOW {
-                self.state = self.judge(changed);
+                self.state = self.judge(kernel, changed);
                 self.window.copy_within(HOP.., 0);
                 self.filled = HOP;
             }
@@ -133,10 +134,10 @@ impl MfReceiver {
     }
 
     #[inline(always)]
-    fn judge(&self, changed: &mut dyn FnMut(Option<Signal>)) -> State {
+    fn judge(&self, kernel: impl Kernel, changed: &mut dyn FnMut(Option<Signal>)) -> State {
         match self.state {
             State::Waiting { candidate, count } => {
-                let Some((signal, weaker)) = self.combination() else { return SILENT };
+                let Some((signal, weaker)) = self.combination(kernel) else { return SILENT };
                 let count = if candidate == Some(signal) { count + 1 } else { 1 };
                 if count < PERSISTENCE {
                     return State::Waiting { candidate: Some(signal), count };
@@ -146,8 +147,8 @@ impl MfReceiver {
             }
             State::Operated { signal, floor, misses } => {
                 let [low, high] = pair(signal);
-                let present = self.filters.power(low, &self.window) > floor
-                    && self.filters.power(high, &self.window) > floor;
+                let present = self.filters.power(kernel, low, &self.window) > floor
+                    && self.filters.power(kernel, high, &self.window) > floor;
                 let misses = if present { 0 } else { misses + 1 };
                 if misses < PERSISTENCE {
                     return State::Operated { signal, floor, misses };
@@ -160,13 +161,13 @@ impl MfReceiver {
 
     /// The signal that the window holds, and the power of its weaker frequency.
     #[inline(always)]
-    fn combination(&self) -> Option<(Signal, f32)> {
+    fn combination(&self, kernel: impl Kernel) -> Option<(Signal, f32)> {
         if self.is_quiet() {
             return None;
         }
         let mut powers = [0.0; 6];
         for (index, power) in powers.iter_mut().enumerate() {
-            *power = self.filters.power(index, &self.window);
+            *power = self.filters.power(kernel, index, &self.window);
         }
         let (mut stronger, mut weaker, mut third) = (0f32, 0f32, 0f32);
         for power in powers {
