@@ -1,10 +1,50 @@
 //! The ISUP message behind a call event.
 
+use enlace_common::Cause;
+use enlace_isup::{
+    ClosedUserGroup, ForwardCallIndicators, Message, MessageType, OptionalForwardCallIndicators,
+    ParameterCode, Preference,
+};
+
 /// The ISUP message that an event came from, if any. An outgoing ISUP circuit starts from it, so
 /// that ISUP transit loses nothing. Other systems ignore it.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub struct Carried(pub(crate) Option<bytes::Bytes>);
+pub struct Carried(pub(crate) Option<Message>);
 
 impl Carried {
     pub const NONE: Self = Self(None);
+
+    /// The message to go on with, as one of type `kind`.
+    pub(crate) fn into_message(self, kind: MessageType) -> Message {
+        self.0.map_or_else(|| Message::new(kind), |message| message.recast(kind))
+    }
+
+    /// Why a set-up cannot leave ISUP: its caller requires ISUP all the way (Q.764 §2.1.1.1), or
+    /// may not call outside a closed user group (Q.735 §1.7). The causes are assumed.
+    pub fn bars_interworking(&self) -> Option<Cause> {
+        let iam = self.0.as_ref()?;
+        let group =
+            iam.get::<OptionalForwardCallIndicators>().unwrap_or_default().closed_user_group;
+        match iam.get::<ForwardCallIndicators>()?.isup_preference {
+            Preference::REQUIRED => Some(Cause::SERVICE_NOT_AVAILABLE),
+            _ => (group == ClosedUserGroup::NO_OUTGOING_ACCESS).then_some(Cause::FACILITY_REJECTED),
+        }
+    }
+
+    /// The contents of the calling party subaddress in a set-up's access transport, which holds
+    /// information elements of Q.931 §4.5.
+    pub fn calling_subaddress(&self) -> Option<&[u8]> {
+        const CALLING_PARTY_SUBADDRESS: u8 = 0x6D;
+        let mut elements = self.0.as_ref()?.value(ParameterCode::ACCESS_TRANSPORT)?;
+        loop {
+            elements = match elements {
+                [0x80..=0xFF, rest @ ..] => rest,
+                [CALLING_PARTY_SUBADDRESS, length, rest @ ..] => {
+                    return rest.get(..usize::from(*length));
+                }
+                [_, length, rest @ ..] => rest.get(usize::from(*length)..)?,
+                _ => return None,
+            };
+        }
+    }
 }

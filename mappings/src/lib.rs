@@ -2,8 +2,10 @@
 //!
 //! Each system is a spoke that implements [`Trunks`]; three spokes give all nine pairs.
 
+mod border;
 mod call;
 mod carried;
+pub mod isup;
 mod maintenance;
 mod media;
 mod number;
@@ -12,6 +14,7 @@ mod table;
 mod trunks;
 pub mod tup;
 
+pub use border::Border;
 pub use call::{
     Backward, Bearer, CallEvent, Charge, Charging, Diversion, Identity, IdentityRequest, Initiator,
     Release, Setup, Signalling, TariffKey,

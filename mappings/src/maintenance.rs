@@ -14,6 +14,8 @@ pub struct Notice {
 #[non_exhaustive]
 pub enum NoticeKind {
     MalformedMessage,
+    /// Optional parameters were dropped to make a message fit.
+    MessageTooLong,
     UnrecognisedMessage,
     UnrecognisedParameter,
     UnexpectedMessage,
@@ -44,6 +46,7 @@ impl NoticeKind {
     pub fn name(self) -> &'static str {
         match self {
             Self::MalformedMessage => "malformed-message",
+            Self::MessageTooLong => "message-too-long",
             Self::UnrecognisedMessage => "unrecognised-message",
             Self::UnrecognisedParameter => "unrecognised-parameter",
             Self::UnexpectedMessage => "unexpected-message",

@@ -1,0 +1,113 @@
+//! What differs between ISUP routes.
+
+use std::{collections::BTreeMap, time::Duration};
+
+use enlace_common::{Category, Cause, InvalidValue};
+use enlace_isup::procedures::{self, Recognition, Timer};
+
+use crate::{InvalidSetting, Parsed, choose};
+
+/// The variant of ISUP that a route speaks.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Profile {
+    pub(super) procedures: procedures::Settings,
+    pub(super) continuity_check: bool,
+    pub(super) send_st: bool,
+    /// Echo control indicators are passed on; on a national route they are sent as 0.
+    pub(super) echo_control: bool,
+    pub(super) categories_received: Overrides<Category>,
+    pub(super) categories_sent: Overrides<Category>,
+    pub(super) causes_received: Overrides<Cause>,
+    pub(super) causes_sent: Overrides<Cause>,
+}
+
+/// Codes to replace; any other passes unchanged.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(super) struct Overrides<T>(BTreeMap<T, T>);
+
+impl<T: Copy + Ord> Overrides<T> {
+    pub(super) fn apply(&self, code: T) -> T {
+        self.0.get(&code).copied().unwrap_or(code)
+    }
+}
+
+/// A route's changes to its profile.
+#[derive(Debug, Clone, Default, serde::Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Settings {
+    /// Check the continuity of every outgoing call's circuit.
+    pub continuity_check: Option<bool>,
+    /// End a called number that is known to be complete with ST.
+    pub send_st: Option<bool>,
+    /// The far end knows TAS and OPR.
+    pub national_messages: Option<bool>,
+    pub categories_received: BTreeMap<Parsed<Category>, Parsed<Category>>,
+    pub categories_sent: BTreeMap<Parsed<Category>, Parsed<Category>>,
+    pub causes_received: BTreeMap<Parsed<u8>, Parsed<u8>>,
+    pub causes_sent: BTreeMap<Parsed<u8>, Parsed<u8>>,
+}
+
+impl Default for Profile {
+    fn default() -> Self {
+        Self::recognising(Recognition::URUGUAY)
+    }
+}
+
+impl Profile {
+    /// `uruguay` or `itu`.
+    pub fn named(name: &str) -> Result<Self, InvalidValue> {
+        choose(name, &[("uruguay", Recognition::URUGUAY), ("itu", Recognition::ITU)])
+            .map(Self::recognising)
+    }
+
+    fn recognising(recognition: Recognition) -> Self {
+        Self {
+            procedures: procedures::Settings::new(recognition),
+            continuity_check: false,
+            send_st: true,
+            echo_control: recognition.itu,
+            categories_received: Overrides(BTreeMap::new()),
+            categories_sent: Overrides(BTreeMap::new()),
+            causes_received: Overrides(BTreeMap::new()),
+            causes_sent: Overrides(BTreeMap::new()),
+        }
+    }
+
+    /// This profile with what national ISUP keeps for international routes: FOT and echo control.
+    pub fn international(mut self) -> Self {
+        self.procedures.recognition.forward_transfer = true;
+        self.echo_control = true;
+        self
+    }
+
+    /// Sets a timer of Q.764 annex A by its name, such as `t7`.
+    pub fn set_timer(&mut self, name: &str, duration: Duration) -> Result<(), InvalidValue> {
+        let timer = choose(name, &Timer::ALL.map(|(timer, name, _)| (name, timer)))?;
+        self.procedures.set_timer(timer, duration);
+        Ok(())
+    }
+
+    pub fn apply(&mut self, settings: Settings) -> Result<(), InvalidSetting> {
+        let recognition = &mut self.procedures.recognition;
+        recognition.national = settings.national_messages.unwrap_or(recognition.national);
+        self.continuity_check = settings.continuity_check.unwrap_or(self.continuity_check);
+        self.send_st = settings.send_st.unwrap_or(self.send_st);
+        let categories = |(Parsed(from), Parsed(to))| (from, to);
+        self.categories_received.0.extend(settings.categories_received.into_iter().map(categories));
+        self.categories_sent.0.extend(settings.categories_sent.into_iter().map(categories));
+        for (key, rows, overrides) in [
+            ("causes_received", settings.causes_received, &mut self.causes_received),
+            ("causes_sent", settings.causes_sent, &mut self.causes_sent),
+        ] {
+            for (Parsed(from), Parsed(to)) in rows {
+                if from.max(to) > 127 {
+                    let value = InvalidValue::new("a cause from 0 to 127", from.max(to));
+                    return Err(InvalidSetting { key: format!("{key}.{from}"), value });
+                }
+                overrides.0.insert(Cause(from), Cause(to));
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,184 @@
+//! From ISUP messages to call events.
+
+use enlace_common::{Cause, Digit, Location};
+use enlace_isup::*;
+
+use super::Profile;
+use crate::{
+    Backward, Bearer, CallEvent, CallingNumber, Carried, Charge, Charging, Diversion, Identity,
+    IdentityRequest, Initiator, Number, Release, Setup, Signalling, TariffKey,
+};
+
+/// The event for a message of a call, or the cause to release the call with (Q.763 annex A).
+pub(super) fn event(message: Message, profile: &Profile) -> Result<CallEvent, Cause> {
+    use MessageType as M;
+    Ok(match message.kind() {
+        M::IAM => CallEvent::Setup(Box::new(setup(message, profile)?)),
+        M::SAM => {
+            let SubsequentNumber(signals) = message.get().ok_or(Cause::ADDRESS_INCOMPLETE)?;
+            let (digits, complete) = signals.split_st();
+            CallEvent::Digits { digits: dialled(digits)?, complete }
+        }
+        M::COT => CallEvent::Continuity,
+        M::INR => CallEvent::IdentityRequest(identity_request(message)),
+        M::INF => CallEvent::Identity(identity(message, profile)),
+        M::ACM => CallEvent::AddressComplete(backward(message)),
+        M::CPG => CallEvent::Progress(backward(message)),
+        M::ANM | M::CON => CallEvent::Answer(backward(message)),
+        M::TAS => CallEvent::Charging(Charging {
+            tariff: message.get().map(|TariffIndicator { tariff, .. }| TariffKey(tariff)),
+            pulses: message.get().map(|PulseIndicator { pulses, .. }| pulses.into()),
+            carried: Carried(Some(message)),
+        }),
+        M::OPR => CallEvent::Offering,
+        M::FOT => CallEvent::ForwardTransfer,
+        M::SUS => CallEvent::Suspend(initiator(&message)),
+        M::RES => CallEvent::Resume(initiator(&message)),
+        M::REL => CallEvent::Release(release(message, profile)),
+        _ => CallEvent::Relay(Carried(Some(message))),
+    })
+}
+
+fn setup(iam: Message, profile: &Profile) -> Result<Setup, Cause> {
+    let CalledPartyNumber(called) = iam.get().ok_or(Cause::ADDRESS_INCOMPLETE)?;
+    let known_nature =
+        (NatureOfAddress::SUBSCRIBER..=NatureOfAddress::INTERNATIONAL).contains(&called.nature);
+    if called.plan != NumberingPlan::E164 || !known_nature {
+        return Err(Cause::ADDRESS_INCOMPLETE);
+    }
+    let bearer = match iam.get::<TransmissionMediumRequirement>().unwrap_or_default().medium {
+        Medium::SPEECH => Bearer::Speech,
+        Medium::AUDIO => Bearer::Audio,
+        Medium::UNRESTRICTED => Bearer::Unrestricted,
+        _ => return Err(Cause::BEARER_NOT_IMPLEMENTED),
+    };
+    let connection: NatureOfConnection = iam.get().unwrap_or_default();
+    let forward: ForwardCallIndicators = iam.get().unwrap_or_default();
+    if forward.isup_preference.name().is_none() {
+        return Err(Cause::PROTOCOL_ERROR);
+    }
+    let category = iam.get::<CallingPartysCategory>().unwrap_or_default().category;
+    let (digits, complete) = called.digits.split_st();
+    Ok(Setup {
+        origin: Signalling::Isup,
+        called: Number { digits: dialled(digits)?, ..called.into() },
+        complete,
+        category: Some(profile.categories_received.apply(category)),
+        calling: calling(&iam),
+        diversion: diversion(&iam),
+        bearer,
+        satellites: connection.satellites.min(2),
+        continuity_pending: connection.continuity_check != ContinuityCheck::NOT_REQUIRED,
+        echo_control: connection.echo_control,
+        international: forward.international,
+        interworking: forward.interworking,
+        carried: Carried(Some(iam)),
+    })
+}
+
+/// Refuses the spare address signals.
+fn dialled(digits: enlace_common::Digits) -> Result<enlace_common::Digits, Cause> {
+    let known =
+        |digit: Digit| digit.is_decimal() || matches!(digit, Digit::CODE_11 | Digit::CODE_12);
+    digits.iter().all(known).then_some(digits).ok_or(Cause::ADDRESS_INCOMPLETE)
+}
+
+/// A presentation code that is not known counts as restricted.
+pub(super) fn calling(message: &Message) -> Option<CallingNumber> {
+    let CallingPartyNumber(address) = message.get()?;
+    Some(match address.presentation {
+        Presentation::NOT_AVAILABLE => CallingNumber::NOT_AVAILABLE,
+        presentation => CallingNumber {
+            number: address.into(),
+            restricted: presentation != Presentation::ALLOWED,
+            incomplete: address.indicator,
+        },
+    })
+}
+
+pub(super) fn diversion(iam: &Message) -> Option<Diversion> {
+    let indicator = redirecting(iam);
+    let original = iam.get().map(|OriginalCalledNumber(address)| address);
+    let all_restricted =
+        matches!(indicator, Redirecting::DIVERTED_RESTRICTED | Redirecting::REROUTED_RESTRICTED);
+    (indicator != Redirecting::NONE || original.is_some()).then(|| Diversion {
+        original_called: original.filter(|address| !address.digits.is_empty()).map(Number::from),
+        restricted: all_restricted
+            || original.is_some_and(|address| address.presentation != Presentation::ALLOWED),
+    })
+}
+
+/// Blue Book exchanges may send the first octet alone.
+fn redirecting(iam: &Message) -> Redirecting {
+    let first = iam.value(ParameterCode::REDIRECTION_INFORMATION).and_then(<[u8]>::first);
+    let information = first.and_then(|&first| RedirectionInformation::decode(&[first, 0]).ok());
+    information.unwrap_or_default().indicator
+}
+
+fn identity_request(inr: Message) -> IdentityRequest {
+    let asked: InformationRequestIndicators = inr.get().unwrap_or_default();
+    IdentityRequest {
+        calling: asked.calling_address,
+        category: asked.category,
+        original_called: false,
+        malicious_call: asked.malicious_call,
+        hold: asked.holding,
+        carried: Carried(Some(inr)),
+    }
+}
+
+pub(super) fn identified(inf: &Message) -> Option<CallingNumber> {
+    match inf.get::<InformationIndicators>().unwrap_or_default().calling_address {
+        AddressResponse::NOT_AVAILABLE => Some(CallingNumber::NOT_AVAILABLE),
+        _ => calling(inf),
+    }
+}
+
+fn identity(inf: Message, profile: &Profile) -> Identity {
+    let category = inf
+        .get()
+        .map(|CallingPartysCategory { category, .. }| profile.categories_received.apply(category));
+    Identity { calling: identified(&inf), category, diversion: None, carried: Carried(Some(inf)) }
+}
+
+/// The spare code counts as charge.
+pub(super) fn charge(indicator: ChargeIndicator) -> Charge {
+    match indicator {
+        ChargeIndicator::NO_INDICATION => Charge::NoIndication,
+        ChargeIndicator::NO_CHARGE => Charge::NoCharge,
+        _ => Charge::Charge,
+    }
+}
+
+fn backward(message: Message) -> Backward {
+    let given: Option<BackwardCallIndicators> = message.get();
+    let indicators = given.unwrap_or_default();
+    let event = message.get::<EventInformation>().unwrap_or_default().event;
+    Backward {
+        charge: given.map(|given| charge(given.charge)),
+        subscriber_free: indicators.called_status == CalledStatus::SUBSCRIBER_FREE
+            || event == Event::ALERTING,
+        called_payphone: indicators.called_category == CalledCategory::PAYPHONE,
+        echo_control: indicators.echo_control,
+        interworking: indicators.interworking,
+        forwarded: (Event::FORWARDED_ON_BUSY..=Event::FORWARDED_UNCONDITIONAL).contains(&event)
+            || message.value(ParameterCode::CALL_DIVERSION_INFORMATION).is_some(),
+        cause: message.get().map(|CauseIndicators { cause, .. }| cause),
+        carried: Carried(Some(message)),
+    }
+}
+
+fn initiator(message: &Message) -> Initiator {
+    match message.get::<SuspendResumeIndicators>().unwrap_or_default().network_initiated {
+        true => Initiator::Network,
+        false => Initiator::Subscriber,
+    }
+}
+
+/// A REL whose cause cannot be read still releases.
+fn release(rel: Message, profile: &Profile) -> Release {
+    let unreadable =
+        || CauseIndicators::new(Cause::NORMAL_UNSPECIFIED, Location::BEYOND_INTERWORKING);
+    let CauseIndicators { cause, location, .. } = rel.get().unwrap_or_else(unreadable);
+    Release { cause: profile.causes_received.apply(cause), location, carried: Carried(Some(rel)) }
+}
