@@ -9,6 +9,7 @@ pub mod isup;
 mod maintenance;
 mod media;
 mod number;
+pub mod r2;
 mod setting;
 mod table;
 mod trunks;

@@ -1,0 +1,159 @@
+//! Call events to R2 signals, and back.
+
+use enlace_common::{Category, Cause, Cic, Digits};
+use enlace_r2::{
+    self as r2, Address, Anomaly, Audio, Command, Condition, Indication, Outcome, Output,
+};
+
+use super::{Profile, tables};
+use crate::{
+    Backward, CallEvent, CallingNumber, Charge, Charging, Detector, Diversion, Fault, Identity,
+    IdentityRequest, Initiator, Nature, Notice, NoticeKind, Number, Report, Setup, Signalling,
+    Sound,
+};
+
+/// What a circuit is to do about an event; `None` if R2 has no signal for it.
+pub(super) fn command(event: CallEvent, profile: &Profile) -> Option<Command> {
+    Some(match event {
+        CallEvent::Setup(setup) => Command::Seize(address(&setup, profile)),
+        CallEvent::Digits { digits, complete } => Command::Digits { digits, complete },
+        CallEvent::Continuity => Command::Continuity,
+        CallEvent::MoreDigits => Command::NextDigit,
+        CallEvent::Proceeding(_) => Command::Proceeding,
+        CallEvent::IdentityRequest(request) => Command::Identify { calling: request.calling },
+        CallEvent::Identity(identity) => {
+            Command::Calling(identity.calling.map_or(Digits::EMPTY, |it| it.number.digits))
+        }
+        CallEvent::AddressComplete(backward) => Command::Close(outcome(&backward)),
+        CallEvent::Answer(backward) => {
+            Command::Answer(outcome(&Backward { subscriber_free: true, cause: None, ..backward }))
+        }
+        CallEvent::Charging(charging) => Command::Pulses(charging.pulses?),
+        CallEvent::Offering => Command::Offer,
+        CallEvent::Suspend(Initiator::Network) => Command::ClearBack,
+        CallEvent::Resume(Initiator::Network) => Command::Reanswer,
+        CallEvent::Release(release) => Command::Release(profile.condition_sent(release.cause)),
+        _ => return None,
+    })
+}
+
+fn address(setup: &Setup, profile: &Profile) -> Address {
+    let category = setup.category.unwrap_or(Category::UNKNOWN);
+    Address {
+        called: setup.called.digits,
+        complete: setup.complete,
+        category: profile.categories.signal(category, setup.diversion.is_some()),
+        calling: setup.calling.map(|calling| calling.number.digits),
+        operator: category == Category::OPERATOR,
+        continuity_pending: setup.continuity_pending,
+    }
+}
+
+fn outcome(backward: &Backward) -> Outcome {
+    if backward.cause == Some(Cause::USER_BUSY) {
+        Outcome::Line(Condition::Busy)
+    } else if backward.charge == Some(Charge::NoCharge) {
+        Outcome::Line(Condition::FreeNoCharge)
+    } else if backward.subscriber_free {
+        Outcome::Line(Condition::Free)
+    } else {
+        Outcome::AddressComplete
+    }
+}
+
+/// What a circuit's output means to the exchange.
+pub(super) fn report(cic: Cic, output: Output, profile: &Profile) -> Report {
+    match output {
+        Output::Line(bits) => Report::Line(cic, bits),
+        Output::Play(audio) => Report::Play(cic, audio.map(sound)),
+        Output::Listen(direction) => Report::Listen(cic, direction.map(Detector::Mf)),
+        Output::Call(indication) => Report::Call(cic, event(indication, profile)),
+        Output::Through => Report::Through(cic),
+        Output::Ended(end) => Report::Call(cic, CallEvent::Release(profile.release(end))),
+        Output::Repeat(end) => Report::Repeat(cic, profile.release(end)),
+        Output::Available(available) => Report::Available(cic, available),
+        Output::Anomaly(anomaly) => Report::Notice(Some(cic), notice(anomaly)),
+        Output::Alarm(which, raised) => Report::Alarm(cic, fault(which), raised),
+    }
+}
+
+fn event(indication: Indication, profile: &Profile) -> CallEvent {
+    // R2 does not say what kind of number it carries.
+    let number = |digits| Number { nature: Nature::Unknown, digits };
+    match indication {
+        Indication::Seized(first) => CallEvent::Setup(Box::new(Setup {
+            complete: first.is_none(),
+            interworking: true,
+            ..Setup::new(Signalling::R2, number(first.map_or(Digits::EMPTY, Digits::from)))
+        })),
+        Indication::Digit(digit) => CallEvent::Digits {
+            digits: digit.map_or(Digits::EMPTY, Digits::from),
+            complete: digit.is_none(),
+        },
+        Indication::Identity { category, calling } => CallEvent::Identity(Identity {
+            calling: calling.map(|digits| CallingNumber {
+                number: number(digits),
+                restricted: false,
+                incomplete: false,
+            }),
+            category: category.map(|signal| profile.categories.category(signal)),
+            diversion: (category.is_some() && category == profile.categories.transferred)
+                .then(Diversion::default),
+            ..Identity::default()
+        }),
+        Indication::CallingWanted => {
+            CallEvent::IdentityRequest(IdentityRequest { calling: true, ..Default::default() })
+        }
+        Indication::Closed(outcome) => CallEvent::AddressComplete(backward(outcome)),
+        // The charge indicator is that of the register's last signal.
+        Indication::Answer => {
+            CallEvent::Answer(Backward { interworking: true, ..Default::default() })
+        }
+        Indication::ClearBack => CallEvent::Suspend(Initiator::Network),
+        Indication::Reanswer => CallEvent::Resume(Initiator::Network),
+        Indication::Pulse => CallEvent::Charging(Charging::pulses(1)),
+        Indication::PulseSent => CallEvent::PulsesSent(1),
+        Indication::Offer => CallEvent::Offering,
+    }
+}
+
+fn backward(outcome: Outcome) -> Backward {
+    let (charge, subscriber_free, cause) = match outcome {
+        Outcome::AddressComplete => (Charge::Charge, false, None),
+        Outcome::Line(Condition::Free) => (Charge::Charge, true, None),
+        Outcome::Line(Condition::FreeNoCharge) => (Charge::NoCharge, true, None),
+        Outcome::Line(_) => (Charge::NoIndication, false, Some(Cause::USER_BUSY)),
+    };
+    Backward {
+        charge: Some(charge),
+        subscriber_free,
+        cause,
+        interworking: true,
+        ..Default::default()
+    }
+}
+
+fn sound(audio: Audio) -> Sound {
+    match audio {
+        Audio::Mf(direction, signal) => Sound::Mf(direction, signal),
+        Audio::Tone(condition) => Sound::Tone(tables::tone(condition)),
+    }
+}
+
+fn notice(anomaly: Anomaly) -> Notice {
+    let kind = match anomaly {
+        Anomaly::LineCode { .. } | Anomaly::RegisterSignal { .. } => NoticeKind::AbnormalSignal,
+        Anomaly::DoubleSeizure => NoticeKind::DualSeizure,
+        Anomaly::Expired(_) => NoticeKind::TimerExpired,
+    };
+    Notice { kind, detail: anomaly.to_string() }
+}
+
+fn fault(fault: r2::Fault) -> Fault {
+    match fault {
+        r2::Fault::SeizureUnacknowledged => Fault::SeizureUnacknowledged,
+        r2::Fault::NoReleaseGuard => Fault::ReleaseUnacknowledged,
+        r2::Fault::NoClearForward => Fault::NoClearForward,
+        r2::Fault::AbnormalLineCode => Fault::AbnormalLineCode,
+    }
+}

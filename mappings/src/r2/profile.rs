@@ -1,0 +1,74 @@
+//! The national variants of R2.
+
+use std::{collections::BTreeMap, time::Duration};
+
+use enlace_common::{Cause, InvalidValue};
+use enlace_r2::{Condition, Config, Monitor, Signal, Timer, Variant};
+
+use super::tables::Categories;
+use crate::choose;
+
+/// How a route speaks R2.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Profile {
+    pub(super) config: Config,
+    pub(super) categories: Categories,
+    // The rows that differ from the usual tables.
+    pub(super) causes_received: BTreeMap<Condition, Cause>,
+    pub(super) causes_sent: BTreeMap<Cause, Condition>,
+}
+
+impl Default for Profile {
+    fn default() -> Self {
+        Self::new(Variant::URUGUAY, Categories::uruguay())
+    }
+}
+
+impl Profile {
+    /// `uruguay`, which is the default, `itu`, or another country of the region.
+    pub fn named(name: &str) -> Result<Self, InvalidValue> {
+        type Make = fn() -> Result<Profile, InvalidValue>;
+        let profiles: [(_, Make); _] = [
+            ("uruguay", || Ok(Self::default())),
+            ("itu", || Ok(Self::new(Variant::ITU, Categories::itu()))),
+            ("argentina", || {
+                // Its exchanges send metering pulses of up to 400 ms.
+                let mut profile = Self::new(Variant::ARGENTINA, Categories::itu());
+                let window = Duration::from_millis(400);
+                profile.config.set_duration(Timer::ClearBackRecognition, window)?;
+                Ok(profile)
+            }),
+            ("brazil", || {
+                let mut profile = Self::new(Variant::BRAZIL, Categories::brazil());
+                profile.config.forced_release = true;
+                Ok(profile)
+            }),
+            ("mexico", || Ok(Self::new(Variant::MEXICO, Categories::mexico()))),
+            ("colombia", || Ok(Self::new(Variant::COLOMBIA, Categories::itu()))),
+            ("venezuela", || Ok(Self::new(Variant::VENEZUELA, Categories::itu()))),
+        ];
+        choose(name, &profiles)?()
+    }
+
+    fn new(variant: Variant, categories: Categories) -> Self {
+        let mut config = Config::new(variant);
+        config.operator = categories.operator();
+        Self { config, categories, causes_received: BTreeMap::new(), causes_sent: BTreeMap::new() }
+    }
+
+    pub fn set_timer(&mut self, name: &str, duration: Duration) -> Result<(), InvalidValue> {
+        self.config.set_duration(choose(name, &Timer::names())?, duration)
+    }
+
+    /// Something to name the signals of one circuit with.
+    pub fn monitor(&self) -> Monitor {
+        let mut names = [""; 15];
+        for (name, signal) in names.iter_mut().zip(Signal::all()) {
+            *name = match self.categories.category(signal).name() {
+                _ if Some(signal) == self.categories.transferred => "transferred call",
+                name => name.unwrap_or("national reserve"),
+            };
+        }
+        Monitor::new(self.config.variant.clone(), names)
+    }
+}
