@@ -1,0 +1,6 @@
+//! M3UA in virtual time, against octets written from RFC 4666.
+
+mod client;
+mod formats;
+mod peer;
+mod server;
