@@ -139,9 +139,10 @@ impl Circuit {
         self.start(Wait::Supervision, Timer::ClearForward, cx);
     }
 
+    /// Forced release is given up in the end: two ends sending it would each see a seizure.
     pub(super) fn forces_release(&self, cx: &Context) -> bool {
         cx.config.forced_release
-            && self.is_released()
+            && self.timers.is_running(Wait::Supervision)
             && self.listening().is_none()
             && !self.timers.is_running(Wait::AnswerDelay)
     }

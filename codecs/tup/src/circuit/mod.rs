@@ -164,6 +164,14 @@ impl Circuit {
                 self.connect_loop(cx);
             }
             (State::Looped, Message::Ccf) => self.await_check_request(cx),
+            // The far end knows of no recheck, or is making one of its own.
+            (
+                State::AwaitingRecheck | State::AwaitingCheckRequest | State::Looped,
+                message @ (Message::Iam(_) | Message::Ccr),
+            ) => {
+                self.discard(message.name(), cx);
+                self.reset_alone(cx);
+            }
             // The onward leg has gone, so there is nobody to offer the call to.
             (State::AwaitingClearForward, Message::Opr) => self.send_call_failure(cx),
             (State::AwaitingReleaseGuard, message @ Message::Cog(_)) => {
