@@ -1,0 +1,143 @@
+//! From the first digits to the decision to route (Q.764 §2.1.1, §2.1.2).
+
+use enlace_common::{Category, Cause, Digits};
+use enlace_mappings::CallEvent;
+
+use super::{Control, Stage, Timer};
+use crate::{config::Direction, dial_plan::Row, tables::prefixed};
+
+/// How much of the called number there is.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Extent {
+    /// Too short to choose a route.
+    Undecided,
+    /// Enough to choose a route, but short.
+    Short,
+    /// Long enough, though more digits may come.
+    Sufficient,
+    Complete,
+}
+
+impl Control<'_, '_> {
+    pub(crate) fn start(&mut self) {
+        self.office.plant.traffic(self.call.incoming.route).incoming += 1;
+        let route = self.call.incoming.config.clone();
+        let setup = &mut self.call.setup;
+        setup.international |= route.international;
+        self.office.tables.border(&route).import_carried(&mut setup.carried);
+        let (category, calling, diversion) = (setup.category, setup.calling.take(), setup.diversion);
+        self.learn(category, calling, diversion);
+        self.call.record.called = self.office.tables.analysed(self.call.setup.called, &route);
+        if route.direction == Direction::Outgoing {
+            self.fail(Cause::CALL_REJECTED);
+        } else if !route.bearers.contains(&self.call.setup.bearer) {
+            self.fail(Cause::BEARER_NOT_IMPLEMENTED);
+        } else {
+            self.analyse();
+        }
+    }
+
+    pub(super) fn on_digits(&mut self, digits: Digits, complete: bool) {
+        if self.call.routing.extent == Extent::Complete || !matches!(self.call.stage, Stage::Analysing | Stage::Routing) {
+            return;
+        }
+        let setup = &mut self.call.setup;
+        setup.called.digits = prefixed(setup.called.digits, digits);
+        setup.complete |= complete;
+        self.analyse();
+    }
+
+    pub(super) fn on_continuity(&mut self) {
+        if !std::mem::take(&mut self.call.setup.continuity_pending) {
+            return;
+        }
+        match self.call.stage {
+            Stage::Analysing => self.analyse(),
+            _ => self.forward(CallEvent::Continuity),
+        }
+    }
+
+    /// Takes the call as far as what is known of it allows.
+    pub(super) fn analyse(&mut self) {
+        if !self.pass_admission() {
+            return self.fail(Cause::SWITCHING_EQUIPMENT_CONGESTION);
+        }
+        if let Err(cause) = self.measure_number() {
+            return self.fail(cause);
+        }
+        self.call.timers.retain(|timer| !matches!(timer, Timer::Incomplete | Timer::Interdigit));
+        if self.call.stage == Stage::Routing {
+            self.forward_digits();
+            return self.await_digits();
+        }
+        let extent = self.call.routing.extent;
+        let overlap = extent >= Extent::Short && self.may_overlap();
+        if extent < Extent::Sufficient && !overlap {
+            return self.await_digits();
+        }
+        // A register can give the identity only while it has a digit to hold, so that comes first.
+        if self.fetch_identity() {
+            return;
+        }
+        if extent < Extent::Complete && !overlap {
+            return self.await_digits();
+        }
+        self.route();
+    }
+
+    /// Overload control judges a call once, as soon as its category is known.
+    fn pass_admission(&mut self) -> bool {
+        let Some(category) = self.call.setup.category.filter(|_| !self.call.routing.admitted) else { return true };
+        self.call.routing.admitted = true;
+        self.office.admit(category == Category::PRIORITY, self.io)
+    }
+
+    /// Finds the number's row in the dial plan, and how much of it has come. Digits beyond the
+    /// row's length are dropped, as they would be had they come one by one.
+    fn measure_number(&mut self) -> Result<(), Cause> {
+        let (call, tables) = (&mut *self.call, &self.office.tables);
+        let digits = tables.analysed(call.setup.called, &call.incoming.config);
+        call.record.called = digits;
+        let undecided = call.stage == Stage::Analysing && {
+            let analysis = tables.dial_plan.analyse(&digits);
+            call.routing.choose(analysis.row);
+            analysis.undecided
+        };
+        let ended = call.setup.complete || call.setup.called.digits.len() == Digits::MAX;
+        call.routing.extent = match &call.routing.row {
+            None if !undecided => return Err(Cause::UNALLOCATED_NUMBER),
+            Some(Row { length, .. }) if digits.len() >= *length.start() => {
+                call.record.called = digits.take(*length.end());
+                let full = digits.len() >= *length.end() && !undecided;
+                if ended || full { Extent::Complete } else { Extent::Sufficient }
+            }
+            _ if ended => return Err(Cause::ADDRESS_INCOMPLETE),
+            _ if undecided => Extent::Undecided,
+            _ => Extent::Short,
+        };
+        call.routing.undecided = undecided;
+        Ok(())
+    }
+
+    /// Charging and malicious call identification need the whole number first.
+    fn may_overlap(&self) -> bool {
+        let call = &*self.call;
+        let route = call.routing.next_route().map(|route| &self.office.plant.route(route).config);
+        route.is_some_and(|route| route.overlap && call.record.called.len() > route.outgoing_digits.strip.into())
+            && !call.routing.undecided
+            && !call.incoming.config.charging_point
+            && !self.office.tables.may_be_served(&call.record.called)
+    }
+
+    pub(super) fn await_digits(&mut self) {
+        let timers = self.call.incoming.config.timers;
+        match self.call.routing.extent {
+            Extent::Undecided | Extent::Short => self.start_timer(Timer::Incomplete, timers.incomplete),
+            Extent::Sufficient => self.start_timer(Timer::Interdigit, timers.interdigit),
+            Extent::Complete => return,
+        }
+        if !self.call.identification.is_fetching() {
+            self.backward(CallEvent::MoreDigits);
+        }
+    }
+}

@@ -1,0 +1,182 @@
+//! The caller's category and number: fetching them, and giving them to the next exchange
+//! (national procedures §3.4, §3.6, §4.4).
+
+use enlace_common::{Category, Cause};
+use enlace_mappings::{
+    CallEvent, CallingNumber, Carried, Diversion, Identity, IdentityRequest, NoticeKind, Signalling,
+};
+
+use super::{Control, Stage, Timer};
+use crate::config::Fetch;
+
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Identification {
+    /// What the caller's exchange has been asked, and has yet to answer.
+    pending: Option<Purpose>,
+    /// The calling number has been asked for, so there is no more to be had.
+    exhausted: bool,
+    /// The next exchange awaits a reply.
+    owed: bool,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Purpose {
+    Category,
+    /// This exchange needs the number before it routes.
+    Own,
+    /// The next exchange asked for it.
+    Relayed,
+}
+
+impl Identification {
+    pub(super) fn is_fetching(&self) -> bool {
+        self.pending.is_some()
+    }
+
+    /// The circuit that asked has left the call.
+    pub(super) fn forget_request(&mut self) {
+        self.owed = false;
+    }
+}
+
+impl Control<'_, '_> {
+    /// Takes in what a set-up or a reply says of the caller.
+    pub(super) fn learn(&mut self, category: Option<Category>, calling: Option<CallingNumber>, diversion: Option<Diversion>) {
+        let (call, tables) = (&mut *self.call, &self.office.tables);
+        let route = &call.incoming.config;
+        if let Some(category) = call.setup.category.or(category) {
+            // §4.4.4.1: a foreign category must not be taken for a national one.
+            call.record.category = if route.international { Category::INTERNATIONAL } else { category };
+            call.setup.category = Some(call.record.category);
+        }
+        let known = call.setup.calling.is_some_and(|known| known.is_available());
+        if let Some(calling) = calling.filter(|calling| calling.is_available() || !known) {
+            let calling = tables.calling(calling, route);
+            call.setup.calling = Some(calling);
+            call.record.calling = calling.is_available().then_some(calling.number.digits);
+            call.record.restricted = calling.restricted;
+        }
+        if let Some(diversion) = diversion {
+            let original_called = diversion.original_called.map(|number| tables.national(number, route));
+            call.setup.diversion = Some(Diversion { original_called, ..diversion });
+        }
+    }
+
+    /// Asks for what this exchange needs before it routes; tells whether the call has to wait.
+    pub(super) fn fetch_identity(&mut self) -> bool {
+        if self.call.identification.pending.is_some() {
+            return true;
+        }
+        let route = &self.call.incoming.config;
+        let missing = self.call.setup.calling.is_none();
+        if missing && route.calling_number == Fetch::Never {
+            self.stand_in();
+        }
+        let route = &self.call.incoming.config;
+        let needed = (missing && (route.calling_number == Fetch::Always || route.charging_point)) || self.mcid_needs_identity();
+        let calling = needed && self.can_fetch();
+        let category = self.call.setup.category.is_none();
+        if calling || category {
+            let request = IdentityRequest { calling, category, ..IdentityRequest::default() };
+            self.ask(if calling { Purpose::Own } else { Purpose::Category }, request);
+        }
+        calling || category
+    }
+
+    /// INR does not cross the border (§3.4.4.1).
+    fn can_fetch(&self) -> bool {
+        let route = &self.call.incoming.config;
+        !self.call.identification.exhausted && route.calling_number != Fetch::Never && !route.international
+    }
+
+    fn ask(&mut self, purpose: Purpose, request: IdentityRequest) {
+        self.call.identification.pending = Some(purpose);
+        // A register has time-outs of its own, and in ISUP transit T33 is the asker's.
+        let transit = purpose == Purpose::Relayed && self.call.is_transit(Signalling::Isup);
+        if !transit && self.call.incoming.signalling() != Signalling::R2 {
+            self.start_timer(Timer::Identity, self.call.incoming.config.timers.identity);
+        }
+        self.backward(CallEvent::IdentityRequest(request));
+    }
+
+    /// §3.6.2: the area code, marked incomplete, stands in for a number that cannot be had.
+    fn stand_in(&mut self) {
+        self.call.identification.exhausted = true;
+        let known = self.call.setup.calling.is_some_and(|calling| calling.is_available());
+        if let Some(area_code) = self.call.incoming.config.area_code.filter(|_| !known) {
+            self.learn(None, Some(CallingNumber { incomplete: true, ..CallingNumber::national(area_code) }), None);
+        }
+    }
+
+    pub(super) fn on_identity_request(&mut self, request: IdentityRequest) {
+        self.call.identification.owed = true;
+        if self.call.identification.pending.is_some() && !self.call.is_transit(Signalling::Isup) {
+            return;
+        }
+        let known = self.call.setup.calling.is_some_and(|calling| calling.is_available());
+        // §3.4.3.1: a national transit passes INR on, whatever it knows.
+        let relay = self.call.is_transit(Signalling::Isup) || (request.calling && !known && !self.call.address_complete);
+        if relay && self.can_fetch() {
+            self.ask(Purpose::Relayed, IdentityRequest { category: false, ..request });
+        } else {
+            self.reply(self.call.setup.calling.or(Some(CallingNumber::NOT_AVAILABLE)), Carried::NONE);
+        }
+    }
+
+    fn reply(&mut self, calling: Option<CallingNumber>, mut carried: Carried) {
+        let owed = std::mem::take(&mut self.call.identification.owed);
+        let Some(leg) = self.call.outgoing.as_ref().filter(|_| owed) else { return };
+        let border = self.office.tables.border(&leg.config);
+        let calling = calling.map(|calling| border.export_calling(calling).unwrap_or(CallingNumber::NOT_AVAILABLE));
+        border.export_carried(&mut carried, calling.is_some_and(|calling| calling.is_available()));
+        let diversion = self.call.setup.diversion.map(|diversion| border.export_diversion(diversion));
+        self.forward(CallEvent::Identity(Identity { calling, category: self.call.setup.category, diversion, carried }));
+    }
+
+    pub(super) fn on_identity(&mut self, identity: Identity) {
+        let Some(purpose) = self.call.identification.pending.take() else { return };
+        self.call.timers.stop(Timer::Identity);
+        let category = identity.category.unwrap_or(Category::UNKNOWN);
+        self.learn(Some(category), identity.calling, identity.diversion);
+        let given = identity.calling.is_some_and(|calling| calling.is_available());
+        let route = &self.call.incoming.config;
+        let always = route.calling_number == Fetch::Always || route.charging_point;
+        let stands_in = match self.call.incoming.signalling() {
+            Signalling::R2 => true,
+            Signalling::Isup => false,
+            _ => purpose == Purpose::Own && always,
+        };
+        if purpose != Purpose::Category && !given && stands_in {
+            self.stand_in();
+        }
+        match purpose {
+            Purpose::Category => self.analyse(),
+            Purpose::Own if identity.calling.is_none() && !stands_in => self.fail_identification("the reply has no calling number"),
+            Purpose::Own => {
+                self.call.identification.exhausted = true;
+                self.analyse();
+            }
+            Purpose::Relayed => {
+                let calling = self.call.setup.calling.filter(|_| identity.calling.is_some() || stands_in);
+                self.reply(calling, identity.carried);
+                // A register holds its last signal until it is told what comes next.
+                if matches!(self.call.stage, Stage::Analysing | Stage::Routing) {
+                    self.await_digits();
+                }
+            }
+        }
+    }
+
+    /// T33 ends an ISUP call (§3.4.2.2). TUP has no such timer: silence counts as an empty reply.
+    pub(super) fn on_identity_timeout(&mut self) {
+        match self.call.incoming.signalling() {
+            Signalling::Isup => self.fail_identification("no INF within T33"),
+            _ => self.on_identity(Identity::default()),
+        }
+    }
+
+    fn fail_identification(&mut self, why: &str) {
+        self.notice(NoticeKind::IdentityUnavailable, why);
+        self.fail(Cause::NORMAL_UNSPECIFIED);
+    }
+}

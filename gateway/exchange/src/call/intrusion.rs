@@ -1,0 +1,62 @@
+//! Operator intrusion (national procedures §1).
+
+use std::time::Duration;
+
+use enlace_common::{Category, Cause};
+use enlace_mappings::{Backward, Bearer, CallEvent, NoticeKind, Release, Signalling, Sound, Tone};
+
+use super::{Control, Stage, Timer};
+
+/// §1.4.1.1.
+const INTERCEPTION_TONE: Duration = Duration::from_secs(60);
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Intrusion {
+    #[default]
+    Impossible,
+    /// The subscriber is busy, and the path is held for the operator.
+    Possible,
+    Offered,
+}
+
+impl Control<'_, '_> {
+    pub(super) fn note_busy(&mut self, address_complete: &Backward) {
+        if self.call.category() == Category::OPERATOR && address_complete.cause == Some(Cause::USER_BUSY) {
+            self.call.intrusion = Intrusion::Possible;
+        }
+    }
+
+    pub(super) fn on_offering(&mut self) {
+        let call = &*self.call;
+        // §1.4.3.1: within one system the sequence is for the two ends to check.
+        if call.is_transit(Signalling::Isup) || call.is_transit(Signalling::Tup) {
+            return self.forward(CallEvent::Offering);
+        }
+        if call.stage == Stage::Intercepted {
+            return self.fail(Cause::NORMAL_UNSPECIFIED);
+        }
+        if call.stage != Stage::Alerting || call.intrusion == Intrusion::Impossible {
+            return self.notice(NoticeKind::UnexpectedMessage, "an offering out of sequence, discarded");
+        }
+        // The first exchange of the ISUP path stands for the origin, and runs Top (assumed).
+        let isup = call.outgoing.as_ref().is_some_and(|leg| leg.signalling() == Signalling::Isup);
+        if isup && call.intrusion == Intrusion::Possible {
+            self.start_timer(Timer::Top, call.onward_timers().top);
+        }
+        self.call.intrusion = Intrusion::Offered;
+        self.forward(CallEvent::Offering);
+    }
+
+    /// The operator hears the interception tone; where none can be played, the call just fails.
+    pub(super) fn on_top_expired(&mut self) {
+        self.release_onward(Release::here(Cause::NORMAL_UNSPECIFIED));
+        self.call.timers.clear();
+        self.call.stage = Stage::Intercepted;
+        let tone = Some(Sound::Tone(Tone::Interception));
+        let audio = self.call.setup.bearer != Bearer::Unrestricted;
+        match audio && self.office.plant.play(self.call.incoming.circuit, tone, self.io) {
+            true => self.start_timer(Timer::Interception, INTERCEPTION_TONE),
+            false => self.fail(Cause::NORMAL_UNSPECIFIED),
+        }
+    }
+}

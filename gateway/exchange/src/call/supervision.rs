@@ -1,0 +1,108 @@
+//! From address complete to conversation, and suspension (Q.764 §2.1.4-§2.1.7, §2.4, Q.118).
+
+use enlace_common::Cause;
+use enlace_mappings::{Backward, CallEvent, Initiator, Signalling};
+
+use super::{Control, Stage, Timer};
+
+impl Control<'_, '_> {
+    pub(super) fn on_address_complete(&mut self, backward: Backward) {
+        if self.call.stage != Stage::Routing {
+            return;
+        }
+        self.leave_set_up(Stage::Alerting);
+        self.start_timer(Timer::Answer, self.call.onward_timers().answer);
+        self.note_busy(&backward);
+        self.on_progress(backward);
+    }
+
+    /// Passes on address complete, or after it progress.
+    pub(super) fn on_progress(&mut self, backward: Backward) {
+        if matches!(self.call.stage, Stage::Alerting | Stage::Answered) {
+            let backward = self.relayed(backward);
+            self.announce(backward);
+        }
+    }
+
+    pub(super) fn announce(&mut self, backward: Backward) {
+        match std::mem::replace(&mut self.call.address_complete, true) {
+            false => self.backward(CallEvent::AddressComplete(backward)),
+            true => self.backward(CallEvent::Progress(backward)),
+        }
+    }
+
+    pub(super) fn on_answer(&mut self, backward: Backward) {
+        if !matches!(self.call.stage, Stage::Routing | Stage::Alerting) {
+            return;
+        }
+        self.leave_set_up(Stage::Answered);
+        let backward = self.relayed(backward);
+        if let Some(leg) = &self.call.outgoing {
+            self.office.plant.traffic(leg.route).outgoing_answered += 1;
+        }
+        self.answer_caller(backward);
+        self.start_metering();
+        self.write_record();
+    }
+
+    pub(super) fn answer_caller(&mut self, backward: Backward) {
+        self.office.plant.traffic(self.call.incoming.route).incoming_answered += 1;
+        self.call.address_complete = true;
+        self.call.answered = Some(self.io.now);
+        self.call.record.answered_at = Some(self.office.clock.at(self.io.now));
+        self.backward(CallEvent::Answer(backward));
+    }
+
+    fn leave_set_up(&mut self, stage: Stage) {
+        use Timer::{Answer, Identity, Incomplete, Interdigit, Top};
+        self.call.timers.retain(|timer| !matches!(timer, Incomplete | Interdigit | Identity | Answer | Top));
+        self.call.stage = stage;
+    }
+
+    /// What the called side said, as the caller's exchange is to hear it.
+    fn relayed(&mut self, mut backward: Backward) -> Backward {
+        backward.charge = Some(self.note_charge(backward.charge));
+        if let Some(leg) = &self.call.outgoing {
+            backward.interworking |= leg.signalling() == Signalling::R2;
+            self.office.tables.border(&leg.config).import_carried(&mut backward.carried);
+        }
+        self.office.tables.border(&self.call.incoming.config).export_carried(&mut backward.carried, false);
+        backward
+    }
+
+    pub(super) fn on_no_answer(&mut self) {
+        self.fail(Cause::NO_ANSWER);
+    }
+
+    pub(super) fn on_called_suspension(&mut self, event: CallEvent) {
+        self.watch_for_flash(&event);
+        if self.time_suspension(&event) {
+            self.backward(event);
+        }
+    }
+
+    pub(super) fn on_caller_suspension(&mut self, event: CallEvent) {
+        if self.time_suspension(&event) {
+            self.forward(event);
+        }
+    }
+
+    /// Starts or stops the timer of a suspension; tells whether the event is to be passed on.
+    fn time_suspension(&mut self, event: &CallEvent) -> bool {
+        let timers = self.call.onward_timers();
+        let clear_back = match self.call.incoming.config.international {
+            true => self.call.incoming.config.timers.international_clear_back,
+            false => timers.clear_back,
+        };
+        let (timer, duration) = match event {
+            CallEvent::Suspend(Initiator::Network) | CallEvent::Resume(Initiator::Network) => (Timer::ClearBack, clear_back),
+            _ => (Timer::Suspend, timers.suspend),
+        };
+        if matches!(event, CallEvent::Resume(_)) {
+            self.call.timers.stop(timer);
+        } else if self.call.stage == Stage::Answered && !self.call.timers.is_running(timer) {
+            self.start_timer(timer, duration);
+        }
+        self.call.stage == Stage::Answered
+    }
+}

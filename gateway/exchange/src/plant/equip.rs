@@ -1,0 +1,171 @@
+//! Bringing the plant in line with a configuration, without dropping a call.
+
+use std::{collections::BTreeMap, sync::Arc};
+
+use enlace_common::{BlockKind, Cic};
+use enlace_mappings::{Activity, Order};
+
+use super::{Circuit, CircuitId, Group, GroupId, GroupKey, Io, Plant, Route, RouteId};
+use crate::{
+    Subject,
+    config::{self, Protocol},
+};
+
+/// The circuits that the routes ask for, by group and code.
+type Wanted = BTreeMap<(GroupId, Cic), (RouteId, config::Circuit)>;
+
+impl Plant {
+    /// Takes the routes' settings. [`Plant::equip`] then sees to their circuits.
+    pub(crate) fn set_routes(&mut self, routes: Vec<config::Route>) {
+        self.routes.iter_mut().for_each(|route| route.removed = true);
+        for mut config in routes {
+            if let (Protocol::Isup(_, profile), true) = (&mut config.protocol, config.international) {
+                *profile = Arc::new(profile.as_ref().clone().international());
+            }
+            let key = config.circuits.first().and_then(|circuit| GroupKey::of(&config, circuit));
+            let relation = key.filter(|(key, _)| matches!(key, GroupKey::Relation(..))).map(|(key, _)| self.group(key));
+            let config = Arc::new(config);
+            let id = *self.route_names.entry(config.name.clone()).or_insert(RouteId(self.routes.len()));
+            match self.routes.get_mut(id.0) {
+                Some(route) => (route.config, route.relation, route.removed) = (config, relation, false),
+                None => self.routes.push(Route {
+                    config,
+                    relation,
+                    removed: false,
+                    circuits: BTreeMap::new(),
+                    traffic: Default::default(),
+                    pool: Default::default(),
+                    throttle: Default::default(),
+                }),
+            }
+        }
+        // The order of hunting may have changed.
+        let all = self.circuit_ids();
+        all.iter().for_each(|&id| self.unrank(id));
+        all.iter().for_each(|&id| self.rank(id));
+    }
+
+    /// Drains and removes the circuits that are no longer wanted, and adds the new ones whose code
+    /// and slot are free. Tells whether any is still draining, so that it must be done again.
+    pub(crate) fn equip(&mut self, io: &mut Io<'_>) -> bool {
+        let mut wanted = self.wanted();
+        let (mut retired, mut reprieved) = (Vec::new(), Vec::new());
+        for id in self.circuit_ids() {
+            let circuit = self.circuit(id);
+            let key = (circuit.group, circuit.code);
+            let same = (circuit.route, config::Circuit { cic: circuit.cic, slot: circuit.slot });
+            let keep = wanted.get(&key) == Some(&same);
+            match (keep, circuit.retiring) {
+                (false, false) => retired.push(id),
+                (true, true) if !circuit.blocked && !self.closing => reprieved.push(id),
+                (false, true) if self.is_drained(id) => {
+                    self.remove(id, io);
+                    continue;
+                }
+                _ => {}
+            }
+            self.circuits[id.0].retiring = !keep;
+            if keep {
+                wanted.remove(&key);
+                self.groups[key.0.0].add(key.1, id, &self.routes[same.0.0].config.protocol);
+            }
+            self.rank(id);
+        }
+        self.order(retired, Order::Block(BlockKind::Maintenance), io);
+        self.order(reprieved, Order::Unblock(BlockKind::Maintenance), io);
+        let added: Vec<_> = wanted.into_iter().filter_map(|(key, (route, circuit))| self.add(key, route, circuit)).collect();
+        self.commission(added, io);
+        for route in self.routes.iter().filter(|route| route.removed) {
+            self.journal.forget(&Subject::Route(route.config.name.clone()), io);
+        }
+        self.circuits.iter().any(|(_, circuit)| circuit.retiring)
+    }
+
+    pub(super) fn group(&mut self, key: GroupKey) -> GroupId {
+        *self.group_keys.entry(key).or_insert_with_key(|key| {
+            self.groups.push(Group::new(key.clone(), self.point_code));
+            GroupId(self.groups.len() - 1)
+        })
+    }
+
+    pub(crate) fn circuit_ids(&self) -> Vec<CircuitId> {
+        self.circuits.iter().map(|(index, _)| CircuitId(index)).collect()
+    }
+
+    fn wanted(&mut self) -> Wanted {
+        let mut wanted = Wanted::new();
+        let routes: Vec<_> = self.routes().filter(|(_, route)| !route.removed).map(|(id, route)| (id, route.config.clone())).collect();
+        for (id, route) in routes {
+            for circuit in &route.circuits {
+                if let Some((key, code)) = GroupKey::of(&route, circuit) {
+                    wanted.entry((self.group(key), code)).or_insert((id, *circuit));
+                }
+            }
+        }
+        wanted
+    }
+
+    /// A release that the far end has yet to acknowledge is waited for, while it can be.
+    fn is_drained(&self, id: CircuitId) -> bool {
+        let releasing = self.status(id).activity == Activity::Releasing && self.can_signal(id);
+        self.circuit(id).call.is_none() && !releasing
+    }
+
+    fn add(&mut self, (group, code): (GroupId, Cic), route: RouteId, config::Circuit { cic, slot }: config::Circuit) -> Option<CircuitId> {
+        let taken = self.groups[group.0].circuits.get(code).is_some()
+            || self.route(route).circuits.contains_key(&cic)
+            || slot.is_some_and(|slot| self.circuit_at(slot).is_some());
+        if taken {
+            return None;
+        }
+        let id = CircuitId(self.circuits.insert(Circuit {
+            route,
+            cic,
+            slot,
+            group,
+            code,
+            call: None,
+            retiring: false,
+            blocked: false,
+            started: false,
+            available: self.groups[group.0].trunks().is_none(),
+            rank: None,
+            through: false,
+            joined: None,
+            playing: false,
+            listening: false,
+        }));
+        self.groups[group.0].add(code, id, &self.routes[route.0].config.protocol);
+        self.routes[route.0].circuits.insert(cic, id);
+        if let Some(slot) = slot {
+            self.span(slot.span).circuits[slot.timeslot.index()] = Some(id);
+        }
+        self.rank(id);
+        Some(id)
+    }
+
+    /// Brings new circuits up to date with their spans and the exchange, and starts them.
+    fn commission(&mut self, added: Vec<CircuitId>, io: &mut Io<'_>) {
+        let down = |id: &CircuitId| {
+            self.circuit(*id).slot.is_some_and(|slot| self.spans[usize::from(slot.span.0)].up == Some(false))
+        };
+        let failed: Vec<_> = added.iter().copied().filter(down).collect();
+        self.order(failed, Order::Block(BlockKind::Hardware), io);
+        if self.closing {
+            self.order(added.clone(), Order::Block(BlockKind::Maintenance), io);
+        }
+        self.start(added, io);
+    }
+
+    fn remove(&mut self, id: CircuitId, io: &mut Io<'_>) {
+        self.journal.forget(&Subject::Circuit(self.name(id)), io);
+        self.unrank(id);
+        let circuit = self.circuits.remove(id.0);
+        self.routes[circuit.route.0].circuits.remove(&circuit.cic);
+        self.groups[circuit.group.0].circuits.remove(circuit.code);
+        self.drive(circuit.group, io, |trunks, _| trunks.remove(circuit.code));
+        if let Some(slot) = circuit.slot {
+            self.span(slot.span).circuits[slot.timeslot.index()] = None;
+        }
+    }
+}
