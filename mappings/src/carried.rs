@@ -33,7 +33,10 @@ impl Carried {
 
     /// Bit F of a set-up's forward call indicators.
     pub fn is_isup_all_the_way(&self) -> bool {
-        self.0.as_ref().and_then(Message::get::<ForwardCallIndicators>).is_some_and(|forward| forward.isup_all_the_way)
+        self.0
+            .as_ref()
+            .and_then(Message::get::<ForwardCallIndicators>)
+            .is_some_and(|forward| forward.isup_all_the_way)
     }
 
     /// The contents of the calling party subaddress in a set-up's access transport, which holds

@@ -3,7 +3,9 @@
 use std::{collections::BTreeMap, ops::RangeInclusive, sync::Arc};
 
 use enlace_common::{Category, Cause, Cic, Digits, PointCode, Time};
-use enlace_mappings::{Activity, CircuitStatus, Fault, Nature, NoticeKind, Number, Order, Signalling};
+use enlace_mappings::{
+    Activity, CircuitStatus, Fault, Nature, NoticeKind, Number, Order, Signalling,
+};
 use jiff::Timestamp;
 
 use crate::{
@@ -99,7 +101,13 @@ pub struct Explanation {
 
 impl Exchange {
     /// Gives an order to circuits, and tells how many. If one does not exist, none gets it.
-    pub fn order(&mut self, now: Time, selection: &Selection, order: Order, sink: &mut dyn Sink) -> Result<usize, ControlError> {
+    pub fn order(
+        &mut self,
+        now: Time,
+        selection: &Selection,
+        order: Order,
+        sink: &mut dyn Sink,
+    ) -> Result<usize, ControlError> {
         let circuits = self.select(selection)?;
         let count = circuits.len();
         let io = &mut Io { now, sink };
@@ -109,12 +117,21 @@ impl Exchange {
     }
 
     /// Makes the listing of the latest call to a served number.
-    pub fn invoke_mcid(&mut self, now: Time, called: Digits, sink: &mut dyn Sink) -> Result<Listing, ControlError> {
+    pub fn invoke_mcid(
+        &mut self,
+        now: Time,
+        called: Digits,
+        sink: &mut dyn Sink,
+    ) -> Result<Listing, ControlError> {
         if !self.office.tables.is_served(&called) {
             return Err(ControlError::NotServed(called));
         }
-        let candidates = self.live_calls().filter(|call| call.record.called == called && call.is_identifiable());
-        let key = candidates.map(|call| call.key).max_by_key(|key| key.id).ok_or(ControlError::NoCall(called))?;
+        let candidates =
+            self.live_calls().filter(|call| call.record.called == called && call.is_identifiable());
+        let key = candidates
+            .map(|call| call.key)
+            .max_by_key(|key| key.id)
+            .ok_or(ControlError::NoCall(called))?;
         let (io, mut listing) = (&mut Io { now, sink }, None);
         self.with_call(key, io, |control| listing = control.invoke_mcid());
         self.work(io);
@@ -170,26 +187,38 @@ impl Exchange {
 
     pub fn routes(&self, now: Time) -> impl Iterator<Item = RouteView> {
         let plant = &self.office.plant;
-        plant.routes().filter(|(_, route)| !route.removed || !route.circuits.is_empty()).map(move |(id, route)| {
-            let statuses: Vec<_> = route.circuits.values().map(|&circuit| plant.status(circuit)).collect();
-            let reachable = plant.is_reachable(id, now);
-            RouteView {
-                name: route.config.name.clone(),
-                signalling: route.config.protocol.signalling(),
-                point_code: route.config.protocol.point_code(),
-                reachable,
-                circuits: statuses.len(),
-                free: if reachable { plant.free_circuits(id) } else { 0 },
-                busy: statuses.iter().filter(|status| matches!(status.activity, Activity::Incoming | Activity::Outgoing)).count(),
-                blocked: statuses.iter().filter(|status| status.local.any() || status.remote.any()).count(),
-                traffic: route.traffic.clone(),
-            }
-        })
+        plant.routes().filter(|(_, route)| !route.removed || !route.circuits.is_empty()).map(
+            move |(id, route)| {
+                let statuses: Vec<_> =
+                    route.circuits.values().map(|&circuit| plant.status(circuit)).collect();
+                let reachable = plant.is_reachable(id, now);
+                RouteView {
+                    name: route.config.name.clone(),
+                    signalling: route.config.protocol.signalling(),
+                    point_code: route.config.protocol.point_code(),
+                    reachable,
+                    circuits: statuses.len(),
+                    free: if reachable { plant.free_circuits(id) } else { 0 },
+                    busy: statuses
+                        .iter()
+                        .filter(|status| {
+                            matches!(status.activity, Activity::Incoming | Activity::Outgoing)
+                        })
+                        .count(),
+                    blocked: statuses
+                        .iter()
+                        .filter(|status| status.local.any() || status.remote.any())
+                        .count(),
+                    traffic: route.traffic.clone(),
+                }
+            },
+        )
     }
 
     /// The calls in progress, and those that can still be identified as malicious.
     pub fn calls(&self, now: Time) -> impl Iterator<Item = CallView> {
-        self.live_calls().map(move |call| CallView { stage: call.stage.name(), record: call.record_at(now) })
+        self.live_calls()
+            .map(move |call| CallView { stage: call.stage.name(), record: call.record_at(now) })
     }
 
     /// How many calls have not been released.
@@ -199,7 +228,11 @@ impl Exchange {
 
     pub fn alarms(&self) -> impl Iterator<Item = AlarmView> {
         let alarms = self.office.plant.journal.alarms.iter();
-        alarms.map(|((subject, fault), &since)| AlarmView { subject: subject.clone(), fault: *fault, since: self.office.clock.at(since) })
+        alarms.map(|((subject, fault), &since)| AlarmView {
+            subject: subject.clone(),
+            fault: *fault,
+            since: self.office.clock.at(since),
+        })
     }
 
     /// How many notices of each kind there have been.
@@ -208,10 +241,21 @@ impl Exchange {
     }
 
     /// Analyses a complete number, as if it came in on the route `from` with no nature of address.
-    pub fn explain(&self, from: Option<&str>, called: Digits, calling: Digits, category: Category) -> Result<Explanation, ControlError> {
+    pub fn explain(
+        &self,
+        from: Option<&str>,
+        called: Digits,
+        calling: Digits,
+        category: Category,
+    ) -> Result<Explanation, ControlError> {
         let (plant, tables) = (&self.office.plant, &self.office.tables);
-        let from = from.map(|name| self.route_id(name).map(|id| &plant.route(id).config)).transpose()?;
-        let category = if from.is_some_and(|route| route.international) { Category::INTERNATIONAL } else { category };
+        let from =
+            from.map(|name| self.route_id(name).map(|id| &plant.route(id).config)).transpose()?;
+        let category = if from.is_some_and(|route| route.international) {
+            Category::INTERNATIONAL
+        } else {
+            category
+        };
         let number = Number { nature: Nature::Unknown, digits: called };
         let mut analysed = from.map_or(called, |route| tables.analysed(number, route));
         let analysis = tables.dial_plan.analyse(&analysed);
@@ -250,7 +294,8 @@ impl Exchange {
     fn select(&self, selection: &Selection) -> Result<Vec<CircuitId>, ControlError> {
         let circuits = &self.office.plant.route(self.route_id(&selection.route)?).circuits;
         let Some(cics) = &selection.cics else { return Ok(circuits.values().copied().collect()) };
-        let missing = |cic| ControlError::NoCircuit(CircuitName { route: selection.route.clone(), cic });
+        let missing =
+            |cic| ControlError::NoCircuit(CircuitName { route: selection.route.clone(), cic });
         cics.iter().map(|&cic| circuits.get(&cic).copied().ok_or_else(|| missing(cic))).collect()
     }
 }

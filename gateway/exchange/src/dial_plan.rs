@@ -72,13 +72,18 @@ mod tests {
     #[test]
     fn agrees_with_trying_every_prefix() {
         let prefixes = ["2", "29", "2911", "2912", "447", "47", "470", "9"];
-        let row = |prefix: &&str| Row { prefix: prefix.parse().unwrap(), length: 8..=8, routes: Arc::new([]) };
+        let row = |prefix: &&str| Row {
+            prefix: prefix.parse().unwrap(),
+            length: 8..=8,
+            routes: Arc::new([]),
+        };
         let plan = DialPlan::new(prefixes.iter().rev().map(row).collect());
         for number in (0..30_000).map(|number| number.to_string()) {
             let analysis = plan.analyse(&number.parse().unwrap());
             let longest = prefixes.iter().filter(|prefix| number.starts_with(**prefix)).max();
             assert_eq!(analysis.row.map(|row| row.prefix.to_string()).as_deref(), longest.copied());
-            let undecided = prefixes.iter().any(|prefix| prefix.starts_with(&number) && *prefix != number);
+            let undecided =
+                prefixes.iter().any(|prefix| prefix.starts_with(&number) && *prefix != number);
             assert_eq!(analysis.undecided, undecided, "{number}");
         }
     }

@@ -108,7 +108,8 @@ impl Exchange {
         let mut admission = Admission::default();
         admission.set_rate(config.max_call_rate);
         let tables = Tables::new(config, |name| plant.route_named(name));
-        let office = Office { plant, tables, admission, clock: Clock::default(), timers: Timers::default() };
+        let office =
+            Office { plant, tables, admission, clock: Clock::default(), timers: Timers::default() };
         Self { office, calls: Vec::new() }
     }
 
@@ -132,11 +133,15 @@ impl Exchange {
                     let call = Call::arriving(key, circuit, setup, &self.office, io.now);
                     self.open(call, io, |control| control.start());
                 }
-                Work::Event(key, circuit, event) => self.with_call(key, io, |control| control.on_event(circuit, event)),
+                Work::Event(key, circuit, event) => {
+                    self.with_call(key, io, |control| control.on_event(circuit, event))
+                }
                 Work::Released(key, circuit, release) => {
                     self.with_call(key, io, |control| control.on_released(circuit, release));
                 }
-                Work::Repeat(key, circuit, release) => self.with_call(key, io, |control| control.on_repeat(circuit, release)),
+                Work::Repeat(key, circuit, release) => {
+                    self.with_call(key, io, |control| control.on_repeat(circuit, release))
+                }
                 Work::Through(key) => self.with_call(key, io, |control| control.connect_speech()),
                 Work::Reachable(key, circuit, reachable) => {
                     self.with_call(key, io, |control| control.on_reachable(circuit, reachable));
@@ -146,7 +151,12 @@ impl Exchange {
     }
 
     /// Takes in a new call, and works on it.
-    pub(crate) fn open(&mut self, call: Box<Call>, io: &mut Io<'_>, work: impl FnOnce(&mut Control<'_, '_>)) {
+    pub(crate) fn open(
+        &mut self,
+        call: Box<Call>,
+        io: &mut Io<'_>,
+        work: impl FnOnce(&mut Control<'_, '_>),
+    ) {
         let key = call.key;
         if self.calls.len() <= key.place {
             self.calls.resize_with(key.place + 1, || None);
@@ -156,7 +166,12 @@ impl Exchange {
     }
 
     /// Works on a call if it still exists, then notes its deadline or forgets it.
-    pub(crate) fn with_call(&mut self, key: CallKey, io: &mut Io<'_>, work: impl FnOnce(&mut Control<'_, '_>)) {
+    pub(crate) fn with_call(
+        &mut self,
+        key: CallKey,
+        io: &mut Io<'_>,
+        work: impl FnOnce(&mut Control<'_, '_>),
+    ) {
         let Some(place) = self.calls.get_mut(key.place) else { return };
         let Some(call) = place.as_deref_mut().filter(|call| call.key == key) else { return };
         work(&mut Control { call, office: &mut self.office, io });
@@ -175,7 +190,9 @@ impl Exchange {
             MtpIndication::Pause(far) => plant.set_reachable(far, false, io),
             MtpIndication::Resume(far) => plant.set_reachable(far, true, io),
             MtpIndication::Congested(far) => plant.signalling_congested(far, io),
-            MtpIndication::UserUnavailable(far, service) => plant.user_part_unavailable(far, service, io),
+            MtpIndication::UserUnavailable(far, service) => {
+                plant.user_part_unavailable(far, service, io)
+            }
         }
     }
 }
@@ -186,8 +203,12 @@ impl Switch for Exchange {
         let plant = &mut self.office.plant;
         match input {
             Input::Mtp(indication) => self.on_mtp(indication, io),
-            Input::Line(slot, bits) => plant.receive_on_slot(slot, |code| Received::Line(code, bits), io),
-            Input::Heard(slot, heard) => plant.receive_on_slot(slot, |code| Received::Heard(code, heard), io),
+            Input::Line(slot, bits) => {
+                plant.receive_on_slot(slot, |code| Received::Line(code, bits), io)
+            }
+            Input::Heard(slot, heard) => {
+                plant.receive_on_slot(slot, |code| Received::Heard(code, heard), io)
+            }
             Input::Span(span, up) => plant.set_span(span, up, io),
             Input::Clock(given) => self.office.clock = Clock { given_at: now, given },
             Input::Terminal(line, event) => {
@@ -206,7 +227,9 @@ impl Switch for Exchange {
                 Owner::Exchange => self.office.expire(io),
                 Owner::Group(group) => self.office.plant.expire(group, io),
                 Owner::Call(place) => {
-                    if let Some(key) = self.calls.get(place).and_then(Option::as_ref).map(|call| call.key) {
+                    if let Some(key) =
+                        self.calls.get(place).and_then(Option::as_ref).map(|call| call.key)
+                    {
                         self.with_call(key, io, |control| control.expire());
                     }
                 }

@@ -25,7 +25,8 @@ impl Admission {
 
     pub(crate) fn admit(&mut self, now: Time, priority: bool) -> bool {
         let Some(spacing) = self.spacing else { return true };
-        let admitted = self.empty_at - now <= if priority { Self::PRIORITY_BURST } else { Self::BURST };
+        let admitted =
+            self.empty_at - now <= if priority { Self::PRIORITY_BURST } else { Self::BURST };
         if admitted {
             self.empty_at = self.empty_at.max(now) + spacing;
         }

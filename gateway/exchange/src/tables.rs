@@ -32,28 +32,37 @@ impl Tables {
     pub(crate) fn new(config: Config, route: impl Fn(&str) -> Option<RouteId>) -> Self {
         // Many rows name the same routes; one list serves them all.
         let mut lists = BTreeMap::new();
-        let rows = config.dial_plan.into_iter().map(|destination| Row {
-            prefix: destination.prefix,
-            length: usize::from(*destination.length.start())..=usize::from(*destination.length.end()),
-            routes: Arc::clone(
-                lists
-                    .entry(destination.routes)
-                    .or_insert_with_key(|names| names.iter().filter_map(|name| route(name)).collect()),
-            ),
-        });
+        let rows =
+            config.dial_plan.into_iter().map(|destination| Row {
+                prefix: destination.prefix,
+                length: usize::from(*destination.length.start())
+                    ..=usize::from(*destination.length.end()),
+                routes: Arc::clone(lists.entry(destination.routes).or_insert_with_key(|names| {
+                    names.iter().filter_map(|name| route(name)).collect()
+                })),
+            });
         Self {
             country_code: config.country_code,
             time_zone: config.time_zone,
             holidays: config.holidays,
             dial_plan: DialPlan::new(rows.collect()),
-            tariffs: config.tariffs.into_iter().map(|(key, tariff)| (key, Arc::new(tariff))).collect(),
+            tariffs: config
+                .tariffs
+                .into_iter()
+                .map(|(key, tariff)| (key, Arc::new(tariff)))
+                .collect(),
             charging_rules: config.charging_rules,
             served: config.mcid.served.iter().copied().collect(),
             mcid: config.mcid,
         }
     }
 
-    pub(crate) fn charging_rule(&self, category: Category, calling: &Digits, called: &Digits) -> Option<&ChargingRule> {
+    pub(crate) fn charging_rule(
+        &self,
+        category: Category,
+        calling: &Digits,
+        called: &Digits,
+    ) -> Option<&ChargingRule> {
         self.charging_rules.iter().rfind(|rule| rule.matches(category, calling, called))
     }
 
@@ -121,7 +130,9 @@ impl Tables {
         let plan = &self.dial_plan;
         match number.nature {
             Nature::Subscriber => Number::national(in_area),
-            Nature::Unknown if !plan.fits(&number.digits) && plan.fits(&in_area) => Number::national(in_area),
+            Nature::Unknown if !plan.fits(&number.digits) && plan.fits(&in_area) => {
+                Number::national(in_area)
+            }
             Nature::Unknown => Number::national(number.digits),
             Nature::National | Nature::International => self.border(route).import(number),
         }

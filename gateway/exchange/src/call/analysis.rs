@@ -25,7 +25,8 @@ impl Control<'_, '_> {
         let setup = &mut self.call.setup;
         setup.international |= route.international;
         self.office.tables.border(&route).import_carried(&mut setup.carried);
-        let (category, calling, diversion) = (setup.category, setup.calling.take(), setup.diversion);
+        let (category, calling, diversion) =
+            (setup.category, setup.calling.take(), setup.diversion);
         self.learn(category, calling, diversion);
         self.call.record.called = self.office.tables.analysed(self.call.setup.called, &route);
         if route.direction == Direction::Outgoing {
@@ -38,7 +39,9 @@ impl Control<'_, '_> {
     }
 
     pub(super) fn on_digits(&mut self, digits: Digits, complete: bool) {
-        if self.call.routing.extent == Extent::Complete || !matches!(self.call.stage, Stage::Analysing | Stage::Routing) {
+        if self.call.routing.extent == Extent::Complete
+            || !matches!(self.call.stage, Stage::Analysing | Stage::Routing)
+        {
             return;
         }
         let setup = &mut self.call.setup;
@@ -87,7 +90,10 @@ impl Control<'_, '_> {
 
     /// Overload control judges a call once, as soon as its category is known.
     fn pass_admission(&mut self) -> bool {
-        let Some(category) = self.call.setup.category.filter(|_| !self.call.routing.admitted) else { return true };
+        let Some(category) = self.call.setup.category.filter(|_| !self.call.routing.admitted)
+        else {
+            return true;
+        };
         self.call.routing.admitted = true;
         self.office.admit(category == Category::PRIORITY, self.io)
     }
@@ -123,8 +129,9 @@ impl Control<'_, '_> {
     fn may_overlap(&self) -> bool {
         let call = &*self.call;
         let route = call.routing.next_route().map(|route| &self.office.plant.route(route).config);
-        route.is_some_and(|route| route.overlap && call.record.called.len() > route.outgoing_digits.strip.into())
-            && !call.routing.undecided
+        route.is_some_and(|route| {
+            route.overlap && call.record.called.len() > route.outgoing_digits.strip.into()
+        }) && !call.routing.undecided
             && !call.incoming.config.charging_point
             && !self.office.tables.may_be_served(&call.record.called)
     }
@@ -132,7 +139,9 @@ impl Control<'_, '_> {
     pub(super) fn await_digits(&mut self) {
         let timers = self.call.incoming.config.timers;
         match self.call.routing.extent {
-            Extent::Undecided | Extent::Short => self.start_timer(Timer::Incomplete, timers.incomplete),
+            Extent::Undecided | Extent::Short => {
+                self.start_timer(Timer::Incomplete, timers.incomplete)
+            }
             Extent::Sufficient => self.start_timer(Timer::Interdigit, timers.interdigit),
             Extent::Complete => return,
         }

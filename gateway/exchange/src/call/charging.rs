@@ -52,7 +52,10 @@ impl Metering {
     /// The charge indicator that stands.
     fn charge(&self) -> Charge {
         match (self.role, self.indicator) {
-            (Role::Free, _) | (Role::ChargingPoint { accept_no_charge: true, .. }, Some(Charge::NoCharge)) => Charge::NoCharge,
+            (Role::Free, _)
+            | (Role::ChargingPoint { accept_no_charge: true, .. }, Some(Charge::NoCharge)) => {
+                Charge::NoCharge
+            }
             (Role::ChargingPoint { .. }, _) => Charge::Charge,
             (_, indicator) => indicator.unwrap_or(Charge::NoIndication),
         }
@@ -74,7 +77,10 @@ impl Control<'_, '_> {
         match rule.map(|rule| (rule.rate, rule.accept_no_charge)) {
             Some((rate, accept_no_charge)) => self.charge_here(rate, accept_no_charge),
             None => {
-                let detail = format!("no charging rule for a {category} call from \"{calling}\" to {}", record.called);
+                let detail = format!(
+                    "no charging rule for a {category} call from \"{calling}\" to {}",
+                    record.called
+                );
                 self.notice(NoticeKind::NotCharged, detail);
                 self.call.metering.role = Role::Free;
             }
@@ -85,11 +91,13 @@ impl Control<'_, '_> {
         self.call.metering.role = Role::Free;
         let Rate::Tariff(key) = rate else { return };
         if !self.adopt_tariff(key) {
-            return self.notice(NoticeKind::NotCharged, format!("tariff {key} is not in the table"));
+            return self
+                .notice(NoticeKind::NotCharged, format!("tariff {key} is not in the table"));
         }
         let informed = self.call.category().needs_charging_information();
         let send_tariff = informed && self.caller_takes_tariffs() && !self.call.address_complete;
-        self.call.metering.role = Role::ChargingPoint { accept_no_charge, send_pulses: informed && !send_tariff };
+        self.call.metering.role =
+            Role::ChargingPoint { accept_no_charge, send_pulses: informed && !send_tariff };
         if send_tariff {
             self.backward(CallEvent::Charging(Charging::tariff(key)));
         }
@@ -100,7 +108,8 @@ impl Control<'_, '_> {
     }
 
     fn adopt_tariff(&mut self, key: TariffKey) -> bool {
-        self.call.metering.tariff = self.office.tables.tariffs.get(&key).filter(|_| key.0 != 0).cloned();
+        self.call.metering.tariff =
+            self.office.tables.tariffs.get(&key).filter(|_| key.0 != 0).cloned();
         self.call.record.tariff = self.call.metering.tariff.as_ref().map(|_| key);
         self.call.metering.tariff.is_some()
     }
@@ -149,9 +158,14 @@ impl Control<'_, '_> {
             (None, None) => Err("neither a tariff nor pulses"),
             (Some(_), None) if self.call.stage != Stage::Routing => Err("after address complete"),
             (Some(_), None) if metering.tariff.is_some() => Err("the call has a tariff already"),
-            (Some(key), None) => self.adopt_tariff(key).then_some(()).ok_or("not in the tariff table"),
+            (Some(key), None) => {
+                self.adopt_tariff(key).then_some(()).ok_or("not in the tariff table")
+            }
             (None, Some(_)) if self.call.stage != Stage::Answered => Err("before answer"),
-            (None, Some(_)) if metering.charge() == Charge::NoCharge && !self.call.is_transit(Signalling::Tup) => {
+            (None, Some(_))
+                if metering.charge() == Charge::NoCharge
+                    && !self.call.is_transit(Signalling::Tup) =>
+            {
                 Err("the call is free of charge")
             }
             (None, Some(pulses)) => {
@@ -182,7 +196,12 @@ impl Control<'_, '_> {
         }
         let tables = &self.office.tables;
         let local = tables.time_zone.to_datetime(self.office.clock.at(due));
-        let interval = self.call.metering.tariff.as_ref().and_then(|tariff| tariff.interval_at(local, &tables.holidays));
+        let interval = self
+            .call
+            .metering
+            .tariff
+            .as_ref()
+            .and_then(|tariff| tariff.interval_at(local, &tables.holidays));
         if let Some(interval) = interval.filter(|interval| !interval.is_zero()) {
             self.call.timers.start(Timer::Pulse, due + interval);
         }
@@ -208,7 +227,8 @@ impl Control<'_, '_> {
         call.record.pulses += u64::from(pulses);
         plant.traffic(call.incoming.route).pulses += u64::from(pulses);
         call.metering.due += u64::from(due);
-        let open = plant.holds(call.key, call.incoming.circuit) && plant.can_signal(call.incoming.circuit);
+        let open =
+            plant.holds(call.key, call.incoming.circuit) && plant.can_signal(call.incoming.circuit);
         if !open {
             call.metering.held = call.metering.held.saturating_add(due);
         }
@@ -217,7 +237,10 @@ impl Control<'_, '_> {
 
     pub(super) fn send_held_pulses(&mut self) {
         let (call, plant) = (&mut *self.call, &self.office.plant);
-        if call.metering.held > 0 && plant.holds(call.key, call.incoming.circuit) && plant.can_signal(call.incoming.circuit) {
+        if call.metering.held > 0
+            && plant.holds(call.key, call.incoming.circuit)
+            && plant.can_signal(call.incoming.circuit)
+        {
             let held = std::mem::take(&mut call.metering.held);
             self.backward(CallEvent::Charging(Charging::pulses(held)));
         }
@@ -229,14 +252,19 @@ impl Control<'_, '_> {
         if undelivered > 0 {
             call.record.undelivered_pulses = undelivered;
             plant.traffic(call.incoming.route).undelivered_pulses += undelivered;
-            self.notice(NoticeKind::PulsesUndelivered, format!("{undelivered} of call {}", self.call.key.id));
+            self.notice(
+                NoticeKind::PulsesUndelivered,
+                format!("{undelivered} of call {}", self.call.key.id),
+            );
         }
     }
 
     /// §4.4.2.1: the exchange that charges an agency call makes its ticket.
     pub(super) fn write_ticket(&mut self) {
-        let charged_here = matches!(self.call.metering.role, Role::ChargingPoint { .. } | Role::Free);
-        if charged_here && self.call.category() == Category::AGENCY && self.call.answered.is_some() {
+        let charged_here =
+            matches!(self.call.metering.role, Role::ChargingPoint { .. } | Role::Free);
+        if charged_here && self.call.category() == Category::AGENCY && self.call.answered.is_some()
+        {
             self.io.sink.push(Output::Ticket(Box::new(self.call.record.clone())));
         }
     }

@@ -41,12 +41,18 @@ impl Identification {
 
 impl Control<'_, '_> {
     /// Takes in what a set-up or a reply says of the caller.
-    pub(super) fn learn(&mut self, category: Option<Category>, calling: Option<CallingNumber>, diversion: Option<Diversion>) {
+    pub(super) fn learn(
+        &mut self,
+        category: Option<Category>,
+        calling: Option<CallingNumber>,
+        diversion: Option<Diversion>,
+    ) {
         let (call, tables) = (&mut *self.call, &self.office.tables);
         let route = &call.incoming.config;
         if let Some(category) = call.setup.category.or(category) {
             // §4.4.4.1: a foreign category must not be taken for a national one.
-            call.record.category = if route.international { Category::INTERNATIONAL } else { category };
+            call.record.category =
+                if route.international { Category::INTERNATIONAL } else { category };
             call.setup.category = Some(call.record.category);
         }
         let known = call.setup.calling.is_some_and(|known| known.is_available());
@@ -57,7 +63,8 @@ impl Control<'_, '_> {
             call.record.restricted = calling.restricted;
         }
         if let Some(diversion) = diversion {
-            let original_called = diversion.original_called.map(|number| tables.national(number, route));
+            let original_called =
+                diversion.original_called.map(|number| tables.national(number, route));
             call.setup.diversion = Some(Diversion { original_called, ..diversion });
         }
     }
@@ -73,7 +80,8 @@ impl Control<'_, '_> {
             self.stand_in();
         }
         let route = &self.call.incoming.config;
-        let needed = (missing && (route.calling_number == Fetch::Always || route.charging_point)) || self.mcid_needs_identity();
+        let needed = (missing && (route.calling_number == Fetch::Always || route.charging_point))
+            || self.mcid_needs_identity();
         let calling = needed && self.can_fetch();
         let category = self.call.setup.category.is_none();
         if calling || category {
@@ -86,7 +94,9 @@ impl Control<'_, '_> {
     /// INR does not cross the border (§3.4.4.1).
     fn can_fetch(&self) -> bool {
         let route = &self.call.incoming.config;
-        !self.call.identification.exhausted && route.calling_number != Fetch::Never && !route.international
+        !self.call.identification.exhausted
+            && route.calling_number != Fetch::Never
+            && !route.international
     }
 
     fn ask(&mut self, purpose: Purpose, request: IdentityRequest) {
@@ -104,7 +114,11 @@ impl Control<'_, '_> {
         self.call.identification.exhausted = true;
         let known = self.call.setup.calling.is_some_and(|calling| calling.is_available());
         if let Some(area_code) = self.call.incoming.config.area_code.filter(|_| !known) {
-            self.learn(None, Some(CallingNumber { incomplete: true, ..CallingNumber::national(area_code) }), None);
+            self.learn(
+                None,
+                Some(CallingNumber { incomplete: true, ..CallingNumber::national(area_code) }),
+                None,
+            );
         }
     }
 
@@ -115,11 +129,15 @@ impl Control<'_, '_> {
         }
         let known = self.call.setup.calling.is_some_and(|calling| calling.is_available());
         // §3.4.3.1: a national transit passes INR on, whatever it knows.
-        let relay = self.call.is_transit(Signalling::Isup) || (request.calling && !known && !self.call.address_complete);
+        let relay = self.call.is_transit(Signalling::Isup)
+            || (request.calling && !known && !self.call.address_complete);
         if relay && self.can_fetch() {
             self.ask(Purpose::Relayed, IdentityRequest { category: false, ..request });
         } else {
-            self.reply(self.call.setup.calling.or(Some(CallingNumber::NOT_AVAILABLE)), Carried::NONE);
+            self.reply(
+                self.call.setup.calling.or(Some(CallingNumber::NOT_AVAILABLE)),
+                Carried::NONE,
+            );
         }
     }
 
@@ -127,10 +145,17 @@ impl Control<'_, '_> {
         let owed = std::mem::take(&mut self.call.identification.owed);
         let Some(leg) = self.call.outgoing.as_ref().filter(|_| owed) else { return };
         let border = self.office.tables.border(&leg.config);
-        let calling = calling.map(|calling| border.export_calling(calling).unwrap_or(CallingNumber::NOT_AVAILABLE));
+        let calling = calling
+            .map(|calling| border.export_calling(calling).unwrap_or(CallingNumber::NOT_AVAILABLE));
         border.export_carried(&mut carried, calling.is_some_and(|calling| calling.is_available()));
-        let diversion = self.call.setup.diversion.map(|diversion| border.export_diversion(diversion));
-        self.forward(CallEvent::Identity(Identity { calling, category: self.call.setup.category, diversion, carried }));
+        let diversion =
+            self.call.setup.diversion.map(|diversion| border.export_diversion(diversion));
+        self.forward(CallEvent::Identity(Identity {
+            calling,
+            category: self.call.setup.category,
+            diversion,
+            carried,
+        }));
     }
 
     pub(super) fn on_identity(&mut self, identity: Identity) {
@@ -151,13 +176,16 @@ impl Control<'_, '_> {
         }
         match purpose {
             Purpose::Category => self.analyse(),
-            Purpose::Own if identity.calling.is_none() && !stands_in => self.fail_identification("the reply has no calling number"),
+            Purpose::Own if identity.calling.is_none() && !stands_in => {
+                self.fail_identification("the reply has no calling number")
+            }
             Purpose::Own => {
                 self.call.identification.exhausted = true;
                 self.analyse();
             }
             Purpose::Relayed => {
-                let calling = self.call.setup.calling.filter(|_| identity.calling.is_some() || stands_in);
+                let calling =
+                    self.call.setup.calling.filter(|_| identity.calling.is_some() || stands_in);
                 self.reply(calling, identity.carried);
                 // A register holds its last signal until it is told what comes next.
                 if matches!(self.call.stage, Stage::Analysing | Stage::Routing) {

@@ -21,7 +21,9 @@ pub(super) enum Intrusion {
 
 impl Control<'_, '_> {
     pub(super) fn note_busy(&mut self, address_complete: &Backward) {
-        if self.call.category() == Category::OPERATOR && address_complete.cause == Some(Cause::USER_BUSY) {
+        if self.call.category() == Category::OPERATOR
+            && address_complete.cause == Some(Cause::USER_BUSY)
+        {
             self.call.intrusion = Intrusion::Possible;
         }
     }
@@ -36,7 +38,8 @@ impl Control<'_, '_> {
             return self.fail(Cause::NORMAL_UNSPECIFIED);
         }
         if call.stage != Stage::Alerting || call.intrusion == Intrusion::Impossible {
-            return self.notice(NoticeKind::UnexpectedMessage, "an offering out of sequence, discarded");
+            return self
+                .notice(NoticeKind::UnexpectedMessage, "an offering out of sequence, discarded");
         }
         // The first exchange of the ISUP path stands for the origin, and runs Top (assumed).
         let isup = call.outgoing.as_ref().is_some_and(|leg| leg.signalling() == Signalling::Isup);

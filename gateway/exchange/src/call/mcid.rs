@@ -31,13 +31,15 @@ impl Control<'_, '_> {
         let setup = &self.call.setup;
         self.office.tables.is_served(&self.call.record.called)
             && setup.calling.is_none_or(|calling| {
-                let area_code = calling.number.digits.len() <= LONGEST_AREA_CODE && !setup.carried.is_isup_all_the_way();
+                let area_code = calling.number.digits.len() <= LONGEST_AREA_CODE
+                    && !setup.carried.is_isup_all_the_way();
                 !calling.is_available() || (calling.incomplete && !area_code)
             })
     }
 
     pub(super) fn begin_mcid(&mut self) {
-        self.call.served = self.office.tables.is_served(&self.call.record.called).then(Served::default);
+        self.call.served =
+            self.office.tables.is_served(&self.call.record.called).then(Served::default);
     }
 
     /// A clear-back of the right length, then re-answer, invokes the service.
@@ -48,7 +50,10 @@ impl Control<'_, '_> {
             CallEvent::Suspend(Initiator::Network) => {
                 served.on_hook.get_or_insert(now);
                 if self.call.stage == Stage::Identifiable {
-                    self.start_timer(Timer::Flash, *flash.end() + std::time::Duration::from_millis(1));
+                    self.start_timer(
+                        Timer::Flash,
+                        *flash.end() + std::time::Duration::from_millis(1),
+                    );
                 }
             }
             CallEvent::Resume(Initiator::Network) => {
@@ -72,11 +77,15 @@ impl Control<'_, '_> {
             call: record.id,
             incoming: record.incoming.clone(),
             calling: record.calling.or(incoming.config.area_code),
-            calling_incomplete: record.calling.is_none() || setup.calling.is_some_and(|calling| calling.incomplete),
+            calling_incomplete: record.calling.is_none()
+                || setup.calling.is_some_and(|calling| calling.incomplete),
             calling_subaddress: setup.carried.calling_subaddress().map(hex::encode),
             category: record.category,
             called: record.called,
-            original_called: setup.diversion.and_then(|diversion| diversion.original_called).map(|number| number.digits),
+            original_called: setup
+                .diversion
+                .and_then(|diversion| diversion.original_called)
+                .map(|number| number.digits),
             started_at: record.started_at,
             invoked_at: self.office.clock.at(self.io.now),
         };
@@ -94,7 +103,9 @@ impl Control<'_, '_> {
         self.call.stage = Stage::Identifiable;
         self.start_timer(Timer::Tmcid1, self.office.tables.mcid.tmcid1);
         let held = self.call.outgoing.as_ref().filter(|leg| {
-            answered && served.on_hook.is_none() && self.office.plant.holds(self.call.key, leg.circuit)
+            answered
+                && served.on_hook.is_none()
+                && self.office.plant.holds(self.call.key, leg.circuit)
         });
         let Some(leg) = held else { return false };
         if self.call.setup.bearer != Bearer::Unrestricted {
@@ -104,7 +115,9 @@ impl Control<'_, '_> {
     }
 
     pub(super) fn end_identification_window(&mut self) {
-        self.release_onward(Release::here(self.call.record.cause.unwrap_or(Cause::NORMAL_CLEARING)));
+        self.release_onward(Release::here(
+            self.call.record.cause.unwrap_or(Cause::NORMAL_CLEARING),
+        ));
         self.call.timers.clear();
         self.call.stage = Stage::Over;
     }

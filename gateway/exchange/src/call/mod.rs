@@ -114,7 +114,13 @@ pub(crate) struct Call {
 }
 
 impl Call {
-    pub(crate) fn arriving(key: CallKey, circuit: CircuitId, setup: Box<Setup>, office: &Office, now: Time) -> Box<Self> {
+    pub(crate) fn arriving(
+        key: CallKey,
+        circuit: CircuitId,
+        setup: Box<Setup>,
+        office: &Office,
+        now: Time,
+    ) -> Box<Self> {
         Box::new(Self {
             key,
             stage: Stage::Analysing,
@@ -156,7 +162,8 @@ impl Call {
 
     /// Whether both legs are in this system.
     fn is_transit(&self, signalling: Signalling) -> bool {
-        self.incoming.signalling() == signalling && self.outgoing.as_ref().is_some_and(|leg| leg.signalling() == signalling)
+        self.incoming.signalling() == signalling
+            && self.outgoing.as_ref().is_some_and(|leg| leg.signalling() == signalling)
     }
 
     /// The timers that watch the called side are those of its route.
@@ -211,7 +218,9 @@ impl Control<'_, '_> {
     }
 
     pub(crate) fn expire(&mut self) {
-        while let Some((due, timer)) = self.call.timers.deadline().zip(self.call.timers.pop(self.io.now)) {
+        while let Some((due, timer)) =
+            self.call.timers.deadline().zip(self.call.timers.pop(self.io.now))
+        {
             match timer {
                 Timer::Incomplete => self.fail(Cause::ADDRESS_INCOMPLETE),
                 Timer::Interdigit => self.on_digits(Default::default(), true),

@@ -55,10 +55,17 @@ impl Control<'_, '_> {
     fn finish(&mut self, release: Release, by: Party) {
         self.settle_pulses();
         let record = &mut self.call.record;
-        record.duration_ms = self.call.answered.map_or(0, |answered| (self.io.now - answered).as_millis() as u64);
+        record.duration_ms =
+            self.call.answered.map_or(0, |answered| (self.io.now - answered).as_millis() as u64);
         record.released_at = Some(self.office.clock.at(self.io.now));
         (record.cause, record.released_by) = (Some(release.cause), Some(by));
-        *self.office.plant.traffic(self.call.incoming.route).causes.entry(release.cause).or_default() += 1;
+        *self
+            .office
+            .plant
+            .traffic(self.call.incoming.route)
+            .causes
+            .entry(release.cause)
+            .or_default() += 1;
 
         let answered = self.call.stage == Stage::Answered;
         self.call.timers.clear();

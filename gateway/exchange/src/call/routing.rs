@@ -64,7 +64,10 @@ impl Routing {
     /// the call could have gone there.
     fn overflow(&mut self, refusal: Release) {
         let congestion = |release: &Release| {
-            matches!(release.cause, Cause::NO_CIRCUIT_AVAILABLE | Cause::SWITCHING_EQUIPMENT_CONGESTION)
+            matches!(
+                release.cause,
+                Cause::NO_CIRCUIT_AVAILABLE | Cause::SWITCHING_EQUIPMENT_CONGESTION
+            )
         };
         if self.refusal.as_ref().is_none_or(|earlier| !congestion(earlier)) {
             self.refusal = Some(refusal);
@@ -87,7 +90,9 @@ impl Control<'_, '_> {
             }
             let (incoming, failed) = (self.call.record.incoming.cic, self.call.routing.failed);
             let priority = self.call.category() == Category::PRIORITY;
-            let found = self.screen(&route).and_then(|()| self.office.plant.hunt(id, incoming, failed, priority, self.io.now));
+            let found = self
+                .screen(&route)
+                .and_then(|()| self.office.plant.hunt(id, incoming, failed, priority, self.io.now));
             match found {
                 Ok(circuit) => return self.seize(circuit),
                 Err(cause) => self.call.routing.overflow(Release::here(cause)),
@@ -107,7 +112,9 @@ impl Control<'_, '_> {
             return Err(Cause::BEARER_NOT_IMPLEMENTED);
         }
         match route.protocol.signalling() {
-            Signalling::Tup | Signalling::R2 => setup.carried.bars_interworking().map_or(Ok(()), Err),
+            Signalling::Tup | Signalling::R2 => {
+                setup.carried.bars_interworking().map_or(Ok(()), Err)
+            }
             _ => Ok(()),
         }
     }

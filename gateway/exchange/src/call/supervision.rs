@@ -55,7 +55,9 @@ impl Control<'_, '_> {
 
     fn leave_set_up(&mut self, stage: Stage) {
         use Timer::{Answer, Identity, Incomplete, Interdigit, Top};
-        self.call.timers.retain(|timer| !matches!(timer, Incomplete | Interdigit | Identity | Answer | Top));
+        self.call
+            .timers
+            .retain(|timer| !matches!(timer, Incomplete | Interdigit | Identity | Answer | Top));
         self.call.stage = stage;
     }
 
@@ -66,7 +68,10 @@ impl Control<'_, '_> {
             backward.interworking |= leg.signalling() == Signalling::R2;
             self.office.tables.border(&leg.config).import_carried(&mut backward.carried);
         }
-        self.office.tables.border(&self.call.incoming.config).export_carried(&mut backward.carried, false);
+        self.office
+            .tables
+            .border(&self.call.incoming.config)
+            .export_carried(&mut backward.carried, false);
         backward
     }
 
@@ -95,7 +100,9 @@ impl Control<'_, '_> {
             false => timers.clear_back,
         };
         let (timer, duration) = match event {
-            CallEvent::Suspend(Initiator::Network) | CallEvent::Resume(Initiator::Network) => (Timer::ClearBack, clear_back),
+            CallEvent::Suspend(Initiator::Network) | CallEvent::Resume(Initiator::Network) => {
+                (Timer::ClearBack, clear_back)
+            }
             _ => (Timer::Suspend, timers.suspend),
         };
         if matches!(event, CallEvent::Resume(_)) {

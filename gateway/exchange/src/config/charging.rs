@@ -207,7 +207,8 @@ mod tests {
             interval: Duration::from_secs(seconds),
         };
         let mut tariff = Tariff::new(2, Some(Duration::from_secs(30)));
-        tariff.bands = vec![band("Mon - Fri", "21:00-09:00", 45), band("sat-sun, holiday", "00:00-24:00", 60)];
+        tariff.bands =
+            vec![band("Mon - Fri", "21:00-09:00", 45), band("sat-sun, holiday", "00:00-24:00", 60)];
         let holidays = ["05-01".parse().unwrap(), "2027-02-08".parse().unwrap()];
         for (local, seconds) in [
             ("2027-02-01T20:59:59", 30),

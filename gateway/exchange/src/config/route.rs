@@ -144,7 +144,10 @@ impl FromStr for Direction {
     type Err = InvalidValue;
 
     fn from_str(text: &str) -> Result<Self, InvalidValue> {
-        choose(text, &[("both", Self::Both), ("incoming", Self::Incoming), ("outgoing", Self::Outgoing)])
+        choose(
+            text,
+            &[("both", Self::Both), ("incoming", Self::Incoming), ("outgoing", Self::Outgoing)],
+        )
     }
 }
 
@@ -166,8 +169,12 @@ impl FromStr for Hunting {
 
     fn from_str(text: &str) -> Result<Self, InvalidValue> {
         use Hunting::{Ascending, Controlled, Descending, Paired};
-        let choices =
-            [("controlled", Controlled), ("ascending", Ascending), ("descending", Descending), ("paired", Paired)];
+        let choices = [
+            ("controlled", Controlled),
+            ("ascending", Ascending),
+            ("descending", Descending),
+            ("paired", Paired),
+        ];
         choose(text, &choices)
     }
 }
@@ -186,7 +193,10 @@ impl FromStr for Fetch {
     type Err = InvalidValue;
 
     fn from_str(text: &str) -> Result<Self, InvalidValue> {
-        choose(text, &[("always", Self::Always), ("on-request", Self::OnRequest), ("never", Self::Never)])
+        choose(
+            text,
+            &[("always", Self::Always), ("on-request", Self::OnRequest), ("never", Self::Never)],
+        )
     }
 }
 
@@ -204,7 +214,10 @@ impl FromStr for Screening {
     type Err = InvalidValue;
 
     fn from_str(text: &str) -> Result<Self, InvalidValue> {
-        choose(text, &[("automatic", Self::Automatic), ("send", Self::Send), ("withhold", Self::Withhold)])
+        choose(
+            text,
+            &[("automatic", Self::Automatic), ("send", Self::Send), ("withhold", Self::Withhold)],
+        )
     }
 }
 

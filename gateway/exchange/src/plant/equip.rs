@@ -19,15 +19,21 @@ impl Plant {
     pub(crate) fn set_routes(&mut self, routes: Vec<config::Route>) {
         self.routes.iter_mut().for_each(|route| route.removed = true);
         for mut config in routes {
-            if let (Protocol::Isup(_, profile), true) = (&mut config.protocol, config.international) {
+            if let (Protocol::Isup(_, profile), true) = (&mut config.protocol, config.international)
+            {
                 *profile = Arc::new(profile.as_ref().clone().international());
             }
             let key = config.circuits.first().and_then(|circuit| GroupKey::of(&config, circuit));
-            let relation = key.filter(|(key, _)| matches!(key, GroupKey::Relation(..))).map(|(key, _)| self.group(key));
+            let relation = key
+                .filter(|(key, _)| matches!(key, GroupKey::Relation(..)))
+                .map(|(key, _)| self.group(key));
             let config = Arc::new(config);
-            let id = *self.route_names.entry(config.name.clone()).or_insert(RouteId(self.routes.len()));
+            let id =
+                *self.route_names.entry(config.name.clone()).or_insert(RouteId(self.routes.len()));
             match self.routes.get_mut(id.0) {
-                Some(route) => (route.config, route.relation, route.removed) = (config, relation, false),
+                Some(route) => {
+                    (route.config, route.relation, route.removed) = (config, relation, false)
+                }
                 None => self.routes.push(Route {
                     config,
                     relation,
@@ -73,7 +79,10 @@ impl Plant {
         }
         self.order(retired, Order::Block(BlockKind::Maintenance), io);
         self.order(reprieved, Order::Unblock(BlockKind::Maintenance), io);
-        let added: Vec<_> = wanted.into_iter().filter_map(|(key, (route, circuit))| self.add(key, route, circuit)).collect();
+        let added: Vec<_> = wanted
+            .into_iter()
+            .filter_map(|(key, (route, circuit))| self.add(key, route, circuit))
+            .collect();
         self.commission(added, io);
         for route in self.routes.iter().filter(|route| route.removed) {
             self.journal.forget(&Subject::Route(route.config.name.clone()), io);
@@ -94,7 +103,11 @@ impl Plant {
 
     fn wanted(&mut self) -> Wanted {
         let mut wanted = Wanted::new();
-        let routes: Vec<_> = self.routes().filter(|(_, route)| !route.removed).map(|(id, route)| (id, route.config.clone())).collect();
+        let routes: Vec<_> = self
+            .routes()
+            .filter(|(_, route)| !route.removed)
+            .map(|(id, route)| (id, route.config.clone()))
+            .collect();
         for (id, route) in routes {
             for circuit in &route.circuits {
                 if let Some((key, code)) = GroupKey::of(&route, circuit) {
@@ -111,7 +124,12 @@ impl Plant {
         self.circuit(id).call.is_none() && !releasing
     }
 
-    fn add(&mut self, (group, code): (GroupId, Cic), route: RouteId, config::Circuit { cic, slot }: config::Circuit) -> Option<CircuitId> {
+    fn add(
+        &mut self,
+        (group, code): (GroupId, Cic),
+        route: RouteId,
+        config::Circuit { cic, slot }: config::Circuit,
+    ) -> Option<CircuitId> {
         let taken = self.groups[group.0].circuits.get(code).is_some()
             || self.route(route).circuits.contains_key(&cic)
             || slot.is_some_and(|slot| self.circuit_at(slot).is_some());
@@ -147,7 +165,9 @@ impl Plant {
     /// Brings new circuits up to date with their spans and the exchange, and starts them.
     fn commission(&mut self, added: Vec<CircuitId>, io: &mut Io<'_>) {
         let down = |id: &CircuitId| {
-            self.circuit(*id).slot.is_some_and(|slot| self.spans[usize::from(slot.span.0)].up == Some(false))
+            self.circuit(*id)
+                .slot
+                .is_some_and(|slot| self.spans[usize::from(slot.span.0)].up == Some(false))
         };
         let failed: Vec<_> = added.iter().copied().filter(down).collect();
         self.order(failed, Order::Block(BlockKind::Hardware), io);

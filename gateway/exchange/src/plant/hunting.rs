@@ -20,7 +20,10 @@ impl Plant {
     pub(super) fn rank(&mut self, id: CircuitId) {
         let circuit = self.circuit(id);
         let span_up = |slot: crate::Slot| self.spans[usize::from(slot.span.0)].up == Some(true);
-        let free = circuit.available && circuit.call.is_none() && !circuit.retiring && circuit.slot.is_none_or(span_up);
+        let free = circuit.available
+            && circuit.call.is_none()
+            && !circuit.retiring
+            && circuit.slot.is_none_or(span_up);
         if free == circuit.rank.is_some() {
             return;
         }
@@ -31,7 +34,11 @@ impl Plant {
         let circuit = &mut self.circuits[id.0];
         let route = &mut self.routes[circuit.route.0];
         route.pool.turn += 1;
-        let controlled = route.config.protocol.point_code().is_none_or(|far| self.point_code.controls(circuit.cic, far));
+        let controlled = route
+            .config
+            .protocol
+            .point_code()
+            .is_none_or(|far| self.point_code.controls(circuit.cic, far));
         let rank = match route.config.hunting {
             Hunting::Controlled if controlled => route.pool.turn,
             Hunting::Controlled => u64::MAX - route.pool.turn,
@@ -61,7 +68,14 @@ impl Plant {
 
     /// A circuit for a call that came in on the circuit coded `incoming`, or why there is none.
     /// The circuit that has just failed the call is left for last.
-    pub(crate) fn hunt(&mut self, id: RouteId, incoming: Cic, failed: Option<CircuitId>, priority: bool, now: Time) -> Result<CircuitId, Cause> {
+    pub(crate) fn hunt(
+        &mut self,
+        id: RouteId,
+        incoming: Cic,
+        failed: Option<CircuitId>,
+        priority: bool,
+        now: Time,
+    ) -> Result<CircuitId, Cause> {
         let reachable = self.is_reachable(id, now);
         let route = &mut self.routes[id.0];
         if !reachable || route.config.direction == Direction::Incoming {
@@ -73,7 +87,10 @@ impl Plant {
         let free = &route.pool.free;
         let found = match route.config.hunting {
             Hunting::Paired => free.get(&incoming.get().into()),
-            _ => free.values().find(|&&circuit| Some(circuit) != failed).or_else(|| free.values().next()),
+            _ => free
+                .values()
+                .find(|&&circuit| Some(circuit) != failed)
+                .or_else(|| free.values().next()),
         };
         found.copied().ok_or(Cause::NO_CIRCUIT_AVAILABLE)
     }

@@ -16,7 +16,13 @@ pub(crate) struct Journal {
 }
 
 impl Journal {
-    pub(crate) fn notice(&mut self, subject: Subject, kind: NoticeKind, detail: impl Into<String>, io: &mut Io<'_>) {
+    pub(crate) fn notice(
+        &mut self,
+        subject: Subject,
+        kind: NoticeKind,
+        detail: impl Into<String>,
+        io: &mut Io<'_>,
+    ) {
         *self.notices.entry(kind).or_default() += 1;
         io.sink.push(Output::Notice(subject, Notice { kind, detail: detail.into() }));
     }
@@ -36,7 +42,12 @@ impl Journal {
 
     /// Ends the alarms of something that is no more.
     pub(crate) fn forget(&mut self, subject: &Subject, io: &mut Io<'_>) {
-        let faults: Vec<_> = self.alarms.keys().filter(|(other, _)| other == subject).map(|&(_, fault)| fault).collect();
+        let faults: Vec<_> = self
+            .alarms
+            .keys()
+            .filter(|(other, _)| other == subject)
+            .map(|&(_, fault)| fault)
+            .collect();
         for fault in faults {
             self.alarm(subject.clone(), fault, false, io);
         }

@@ -295,7 +295,10 @@ impl Plant {
     /// Connects two circuits, once both are ready for speech.
     pub(crate) fn join(&mut self, one: CircuitId, other: CircuitId, io: &mut Io<'_>) {
         let (a, b) = (self.circuit(one), self.circuit(other));
-        if a.through && b.through && a.joined.is_none() && a.call == b.call
+        if a.through
+            && b.through
+            && a.joined.is_none()
+            && a.call == b.call
             && let Some((a, b)) = a.slot.zip(b.slot)
         {
             self.circuits[one.0].joined = Some(other);

@@ -30,7 +30,12 @@ impl Plant {
     }
 
     /// Takes an event from a terminal. One that is busy already cannot start a call.
-    pub(crate) fn receive_from_terminal(&mut self, id: CircuitId, event: CallEvent, io: &mut Io<'_>) {
+    pub(crate) fn receive_from_terminal(
+        &mut self,
+        id: CircuitId,
+        event: CallEvent,
+        io: &mut Io<'_>,
+    ) {
         let setup = matches!(event, CallEvent::Setup(_));
         let circuit = self.circuit(id);
         if self.groups[circuit.group.0].trunks().is_none() && setup == circuit.call.is_none() {
@@ -46,17 +51,26 @@ impl Plant {
         match self.group_keys.get(&GroupKey::Relation(opc, service)) {
             Some(&group) if (network, dpc) == (self.network, self.point_code) => {
                 self.groups[group.0].unavailable_until = io.now;
-                self.drive(group, io, |trunks, cx| trunks.receive(Received::Message(sls, data), cx));
+                self.drive(group, io, |trunks, cx| {
+                    trunks.receive(Received::Message(sls, data), cx)
+                });
             }
             _ => {
-                let detail = format!("{service} from {opc} to {dpc} in the {network} network matches no route");
+                let detail = format!(
+                    "{service} from {opc} to {dpc} in the {network} network matches no route"
+                );
                 self.journal.notice(Subject::Exchange, NoticeKind::WrongLabel, detail, io);
             }
         }
     }
 
     /// Passes on something received on a slot, given the code of the slot's circuit.
-    pub(crate) fn receive_on_slot(&mut self, slot: Slot, received: impl FnOnce(Cic) -> Received, io: &mut Io<'_>) {
+    pub(crate) fn receive_on_slot(
+        &mut self,
+        slot: Slot,
+        received: impl FnOnce(Cic) -> Received,
+        io: &mut Io<'_>,
+    ) {
         if let Some(circuit) = self.circuit_at(slot).map(|id| self.circuit(id)) {
             let received = received(circuit.code);
             self.drive(circuit.group, io, |trunks, cx| trunks.receive(received, cx));
@@ -69,7 +83,8 @@ impl Plant {
 
     pub(crate) fn status(&self, id: CircuitId) -> CircuitStatus {
         let circuit = self.circuit(id);
-        let status = self.groups[circuit.group.0].trunks().and_then(|trunks| trunks.status(circuit.code));
+        let status =
+            self.groups[circuit.group.0].trunks().and_then(|trunks| trunks.status(circuit.code));
         status.unwrap_or_else(|| {
             let (activity, state) = match circuit.call {
                 Some(_) => (Activity::Incoming, "in a call"),
@@ -80,9 +95,17 @@ impl Plant {
     }
 
     /// Works on a group, then acts on all that it reported and notes its new deadline.
-    pub(super) fn drive(&mut self, group: GroupId, io: &mut Io<'_>, work: impl FnOnce(&mut dyn Trunks, &mut Context<'_>)) {
+    pub(super) fn drive(
+        &mut self,
+        group: GroupId,
+        io: &mut Io<'_>,
+        work: impl FnOnce(&mut dyn Trunks, &mut Context<'_>),
+    ) {
         let Some(trunks) = self.groups[group.0].trunks_mut() else { return };
-        work(trunks, &mut Context { now: io.now, congestion: self.congestion, reports: &mut self.reports });
+        work(
+            trunks,
+            &mut Context { now: io.now, congestion: self.congestion, reports: &mut self.reports },
+        );
         let deadline = trunks.deadline();
         self.schedule(Owner::Group(group), deadline);
         while let Some(report) = self.reports.pop_front() {
@@ -95,8 +118,17 @@ impl Plant {
         let slot = |code| self.circuit(circuit(code)?).slot;
         match report {
             Report::Send(sls, data) => {
-                let GroupKey::Relation(dpc, service) = self.groups[group.0].key else { return None };
-                io.sink.push(Output::Send(Msu { network: self.network, service, opc: self.point_code, dpc, sls, data }));
+                let GroupKey::Relation(dpc, service) = self.groups[group.0].key else {
+                    return None;
+                };
+                io.sink.push(Output::Send(Msu {
+                    network: self.network,
+                    service,
+                    opc: self.point_code,
+                    dpc,
+                    sls,
+                    data,
+                }));
             }
             Report::Line(code, bits) => io.sink.push(Output::Line(slot(code)?, bits)),
             Report::Play(code, sound) => io.sink.push(Output::Play(slot(code)?, sound)),
@@ -143,8 +175,17 @@ impl Plant {
             CallEvent::Setup(setup) => {
                 if self.circuit(id).call.is_some() {
                     let subject = Subject::Circuit(self.name(id));
-                    self.journal.notice(subject, NoticeKind::InternalFault, "a call began before the last had ended", io);
-                    self.on_call_event(id, CallEvent::Release(Release::here(Cause::TEMPORARY_FAILURE)), io);
+                    self.journal.notice(
+                        subject,
+                        NoticeKind::InternalFault,
+                        "a call began before the last had ended",
+                        io,
+                    );
+                    self.on_call_event(
+                        id,
+                        CallEvent::Release(Release::here(Cause::TEMPORARY_FAILURE)),
+                        io,
+                    );
                 }
                 let key = self.open_call();
                 self.attach(id, key);

@@ -14,7 +14,12 @@ const USER_PART_RETRY: Duration = Duration::from_secs(30);
 
 impl Plant {
     /// Gives an order to circuits, group by group.
-    pub(super) fn order(&mut self, circuits: impl IntoIterator<Item = CircuitId>, order: Order, io: &mut Io<'_>) {
+    pub(super) fn order(
+        &mut self,
+        circuits: impl IntoIterator<Item = CircuitId>,
+        order: Order,
+        io: &mut Io<'_>,
+    ) {
         let mut groups: BTreeMap<GroupId, Vec<Cic>> = BTreeMap::new();
         for circuit in circuits.into_iter().map(|id| self.circuit(id)) {
             groups.entry(circuit.group).or_default().push(circuit.code);
@@ -28,7 +33,8 @@ impl Plant {
 
     /// Gives an engineer's order. A circuit that is draining stays blocked.
     pub(crate) fn command(&mut self, mut circuits: Vec<CircuitId>, order: Order, io: &mut Io<'_>) {
-        if let Order::Block(BlockKind::Maintenance) | Order::Unblock(BlockKind::Maintenance) = order {
+        if let Order::Block(BlockKind::Maintenance) | Order::Unblock(BlockKind::Maintenance) = order
+        {
             for id in &circuits {
                 self.circuits[id.0].blocked = matches!(order, Order::Block(_));
             }
@@ -66,15 +72,20 @@ impl Plant {
         let circuits: Vec<_> = span.circuits.iter().copied().flatten().collect();
         circuits.iter().for_each(|&id| self.rank(id));
         match (was, up) {
-            (Some(false), true) => self.order(circuits.clone(), Order::Unblock(BlockKind::Hardware), io),
-            (None | Some(true), false) => self.order(circuits.clone(), Order::Block(BlockKind::Hardware), io),
+            (Some(false), true) => {
+                self.order(circuits.clone(), Order::Unblock(BlockKind::Hardware), io)
+            }
+            (None | Some(true), false) => {
+                self.order(circuits.clone(), Order::Block(BlockKind::Hardware), io)
+            }
             _ => {}
         }
         self.start(circuits, io);
     }
 
     fn relations(&self, far: PointCode) -> Vec<GroupId> {
-        let keys = [ServiceIndicator::ISUP, ServiceIndicator::TUP].map(|service| GroupKey::Relation(far, service));
+        let keys = [ServiceIndicator::ISUP, ServiceIndicator::TUP]
+            .map(|service| GroupKey::Relation(far, service));
         keys.iter().filter_map(|key| self.group_keys.get(key).copied()).collect()
     }
 
@@ -86,18 +97,29 @@ impl Plant {
             self.group(GroupKey::Relation(far, service));
         }
         for group in self.relations(far) {
-            for route in self.routes.iter().filter(|route| route.relation == Some(group) && !route.removed) {
-                self.journal.alarm(Subject::Route(route.config.name.clone()), Fault::Unreachable, !reachable, io);
+            for route in
+                self.routes.iter().filter(|route| route.relation == Some(group) && !route.removed)
+            {
+                self.journal.alarm(
+                    Subject::Route(route.config.name.clone()),
+                    Fault::Unreachable,
+                    !reachable,
+                    io,
+                );
             }
             if std::mem::replace(&mut self.groups[group.0].reachable, reachable) == reachable {
                 continue;
             }
-            let mut circuits: Vec<_> = self.groups[group.0].circuits.iter().map(|(_, &id)| id).collect();
+            let mut circuits: Vec<_> =
+                self.groups[group.0].circuits.iter().map(|(_, &id)| id).collect();
             for &id in &circuits {
-                self.work.extend(self.circuit(id).call.map(|key| Work::Reachable(key, id, reachable)));
+                self.work
+                    .extend(self.circuit(id).call.map(|key| Work::Reachable(key, id, reachable)));
             }
             if reachable {
-                circuits.retain(|&id| matches!(self.status(id).activity, Activity::Releasing | Activity::Resetting));
+                circuits.retain(|&id| {
+                    matches!(self.status(id).activity, Activity::Releasing | Activity::Resetting)
+                });
                 circuits.iter().for_each(|id| self.circuits[id.0].started = false);
                 self.start(circuits, io);
             }
@@ -110,12 +132,19 @@ impl Plant {
     }
 
     pub(crate) fn signalling_congested(&mut self, far: PointCode, io: &Io<'_>) {
-        for route in self.routes.iter_mut().filter(|route| route.config.protocol.point_code() == Some(far)) {
+        for route in
+            self.routes.iter_mut().filter(|route| route.config.protocol.point_code() == Some(far))
+        {
             route.throttle.signalling_congested(io.now, &route.config.timers);
         }
     }
 
-    pub(crate) fn user_part_unavailable(&mut self, far: PointCode, service: ServiceIndicator, io: &Io<'_>) {
+    pub(crate) fn user_part_unavailable(
+        &mut self,
+        far: PointCode,
+        service: ServiceIndicator,
+        io: &Io<'_>,
+    ) {
         if let Some(group) = self.group_keys.get(&GroupKey::Relation(far, service)) {
             self.groups[group.0].unavailable_until = io.now + USER_PART_RETRY;
         }
