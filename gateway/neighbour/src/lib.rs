@@ -74,7 +74,8 @@ impl Neighbour {
     /// Starts a call; `false` if there are as many callers as circuits already.
     pub fn dial(&mut self, now: Time, dial: Dial, sink: &mut dyn Sink) -> bool {
         let Some(line) = self.idle_callers.pop() else { return false };
-        self.subscribers[line] = Some(Subscriber::new(Role::Caller, &dial.setup, dial.identity, dial.script, now));
+        self.subscribers[line] =
+            Some(Subscriber::new(Role::Caller, &dial.setup, dial.identity, dial.script, now));
         self.send(line, CallEvent::Setup(Box::new(dial.setup)), now);
         self.sort(now, sink);
         self.run(line, now, sink);
@@ -97,7 +98,12 @@ impl Neighbour {
     }
 
     /// Works on the exchange, as its engineer would.
-    pub fn operate<R>(&mut self, now: Time, sink: &mut dyn Sink, work: impl FnOnce(&mut Exchange, &mut dyn Sink) -> R) -> R {
+    pub fn operate<R>(
+        &mut self,
+        now: Time,
+        sink: &mut dyn Sink,
+        work: impl FnOnce(&mut Exchange, &mut dyn Sink) -> R,
+    ) -> R {
         let result = work(&mut self.exchange, &mut Queue(&mut self.pending));
         self.sort(now, sink);
         result
@@ -105,7 +111,10 @@ impl Neighbour {
 
     fn send(&mut self, line: usize, event: CallEvent, now: Time) {
         let route = if line < self.lines.count { &self.lines.callers } else { &self.lines.called };
-        let name = CircuitName { route: route.clone(), cic: Cic::masked((line % self.lines.count) as u16) };
+        let name = CircuitName {
+            route: route.clone(),
+            cic: Cic::masked((line % self.lines.count) as u16),
+        };
         self.exchange.handle(now, Input::Terminal(name, event), &mut Queue(&mut self.pending));
     }
 
@@ -115,7 +124,8 @@ impl Neighbour {
         loop {
             match self.pending.pop_front() {
                 Some(Output::Terminal(name, event)) => {
-                    let line = name.cic.index() + if name.route == self.lines.called { self.lines.count } else { 0 };
+                    let line = name.cic.index()
+                        + if name.route == self.lines.called { self.lines.count } else { 0 };
                     self.receive(line, event, now, sink);
                     stirred.push(line);
                 }
@@ -134,10 +144,13 @@ impl Neighbour {
 
     fn receive(&mut self, line: usize, event: CallEvent, now: Time, sink: &mut dyn Sink) {
         if let CallEvent::Setup(setup) = &event {
-            let script = self.scripts.iter().rfind(|(prefix, _)| setup.called.digits.starts_with(prefix));
+            let script =
+                self.scripts.iter().rfind(|(prefix, _)| setup.called.digits.starts_with(prefix));
             let script = script.map(|(_, script)| script.clone()).unwrap_or_default();
             self.subscribers[line] = Some(Subscriber::new(Role::Called, setup, None, script, now));
-        } else if let Some(reply) = self.subscribers[line].as_mut().and_then(|subscriber| subscriber.receive(event, now)) {
+        } else if let Some(reply) =
+            self.subscribers[line].as_mut().and_then(|subscriber| subscriber.receive(event, now))
+        {
             self.send(line, reply, now);
         }
         self.settle(line, sink);
@@ -145,7 +158,9 @@ impl Neighbour {
 
     /// Takes the steps of a line's script that are due.
     fn run(&mut self, line: usize, now: Time, sink: &mut dyn Sink) {
-        while let Some(event) = self.subscribers[line].as_mut().and_then(|subscriber| subscriber.act(now)) {
+        while let Some(event) =
+            self.subscribers[line].as_mut().and_then(|subscriber| subscriber.act(now))
+        {
             self.settle(line, sink);
             self.send(line, event, now);
         }
@@ -169,7 +184,11 @@ impl Neighbour {
 
     fn connect(&mut self, one: Slot, other: Slot, connected: bool, sink: &mut dyn Sink) {
         let ends = [(one, other), (other, one)];
-        let Some((line, trunk)) = ends.into_iter().find_map(|(end, trunk)| Some((self.lines.at(end)?, trunk))) else { return };
+        let Some((line, trunk)) =
+            ends.into_iter().find_map(|(end, trunk)| Some((self.lines.at(end)?, trunk)))
+        else {
+            return;
+        };
         if let Some(subscriber) = &mut self.subscribers[line] {
             speak(subscriber, false, sink);
             subscriber.slot = connected.then_some(trunk);
@@ -178,7 +197,9 @@ impl Neighbour {
     }
 
     fn hear(&mut self, slot: Slot, mark: u16) {
-        if let Some(Subscriber { outcome, .. }) = self.subscribers.iter_mut().flatten().find(|other| other.slot == Some(slot)) {
+        if let Some(Subscriber { outcome, .. }) =
+            self.subscribers.iter_mut().flatten().find(|other| other.slot == Some(slot))
+        {
             let far_end = if outcome.role == Role::Caller { Role::Called } else { Role::Caller };
             match mark == outcome.mark(far_end) {
                 true => outcome.heard_far_end = true,
@@ -202,7 +223,9 @@ fn speak(subscriber: &mut Subscriber, speaking: bool, sink: &mut dyn Sink) {
 impl Switch for Neighbour {
     fn handle(&mut self, now: Time, input: Input, sink: &mut dyn Sink) {
         match input {
-            Input::Heard(slot, Heard::Pattern(mark)) => mark.into_iter().for_each(|mark| self.hear(slot, mark)),
+            Input::Heard(slot, Heard::Pattern(mark)) => {
+                mark.into_iter().for_each(|mark| self.hear(slot, mark))
+            }
             input => self.operate(now, sink, |exchange, sink| exchange.handle(now, input, sink)),
         }
     }

@@ -42,9 +42,15 @@ pub(crate) struct Lines {
 
 impl Lines {
     pub(crate) fn new(trunk: &Route) -> Self {
-        let last_span = trunk.circuits.iter().filter_map(|circuit| circuit.slot).map(|slot| slot.span.0).max();
+        let last_span =
+            trunk.circuits.iter().filter_map(|circuit| circuit.slot).map(|slot| slot.span.0).max();
         let first_span = last_span.map(|last| last + 1);
-        Self { callers: "callers".into(), called: "called".into(), count: trunk.circuits.len(), first_span }
+        Self {
+            callers: "callers".into(),
+            called: "called".into(),
+            count: trunk.circuits.len(),
+            first_span,
+        }
     }
 
     /// The made-up spans.
@@ -66,7 +72,8 @@ impl Lines {
 
     fn route(&self, name: &str, first_line: usize) -> Route {
         let mut route = Route::new(name, Protocol::Terminal);
-        let circuit = |index| Circuit { cic: Cic::masked(index as u16), slot: self.slot(first_line + index) };
+        let circuit =
+            |index| Circuit { cic: Cic::masked(index as u16), slot: self.slot(first_line + index) };
         route.circuits = (0..self.count).map(circuit).collect();
         route.restricted_numbers = Screening::Send;
         route.calling_number = Fetch::OnRequest;
@@ -81,7 +88,11 @@ impl Lines {
         let mut config = Config::new(point_code);
         config.dial_plan = vec![
             Destination::new(OUTWARD.into(), 2..=Digits::MAX as u8, vec![trunk.name.clone()]),
-            Destination::new(Digits::EMPTY, number_length..=number_length, vec![self.called.clone()]),
+            Destination::new(
+                Digits::EMPTY,
+                number_length..=number_length,
+                vec![self.called.clone()],
+            ),
         ];
         config.routes = vec![trunk, callers, self.route(&self.called, self.count)];
         config

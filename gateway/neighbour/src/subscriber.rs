@@ -2,7 +2,9 @@
 
 use enlace_common::{Category, Cause, Digits, Time};
 use enlace_exchange::Slot;
-use enlace_mappings::{CallEvent, CallingNumber, Charge, Identity, Initiator, Release, Setup, TariffKey};
+use enlace_mappings::{
+    CallEvent, CallingNumber, Charge, Identity, Initiator, Release, Setup, TariffKey,
+};
 
 use crate::script::{Cue, Script, Step};
 
@@ -40,7 +42,10 @@ pub struct Outcome {
 impl Outcome {
     /// The mark of the test audio that an end sends: both know the called number.
     pub(crate) fn mark(&self, role: Role) -> u16 {
-        let number = self.called.iter().fold(0u16, |mark, digit| mark.wrapping_mul(10).wrapping_add(digit.get().into()));
+        let number = self
+            .called
+            .iter()
+            .fold(0u16, |mark, digit| mark.wrapping_mul(10).wrapping_add(digit.get().into()));
         number << 1 | u16::from(role == Role::Called)
     }
 }
@@ -62,7 +67,13 @@ pub(crate) struct Subscriber {
 }
 
 impl Subscriber {
-    pub(crate) fn new(role: Role, setup: &Setup, identity: Option<CallingNumber>, script: Script, now: Time) -> Self {
+    pub(crate) fn new(
+        role: Role,
+        setup: &Setup,
+        identity: Option<CallingNumber>,
+        script: Script,
+        now: Time,
+    ) -> Self {
         let outcome = Outcome {
             role,
             called: setup.called.digits,
@@ -79,7 +90,16 @@ impl Subscriber {
             heard_stranger: false,
             cause: None,
         };
-        Self { outcome, slot: None, speaking: false, deadline: None, identity, script, next: 0, cues: Vec::new() }
+        Self {
+            outcome,
+            slot: None,
+            speaking: false,
+            deadline: None,
+            identity,
+            script,
+            next: 0,
+            cues: Vec::new(),
+        }
     }
 
     /// Notes an event from the network; gives the reply that it needs, if any.
@@ -88,7 +108,11 @@ impl Subscriber {
         match event {
             CallEvent::IdentityRequest(_) => {
                 let (calling, category) = (self.identity, self.outcome.category);
-                return Some(CallEvent::Identity(Identity { calling, category, ..Identity::default() }));
+                return Some(CallEvent::Identity(Identity {
+                    calling,
+                    category,
+                    ..Identity::default()
+                }));
             }
             CallEvent::Identity(_) => self.cues.push(Cue::Identity),
             CallEvent::AddressComplete(_) => self.cues.push(Cue::AddressComplete),
@@ -104,11 +128,17 @@ impl Subscriber {
         while self.outcome.cause.is_none() {
             let event = match self.script.0.get(self.next)? {
                 Step::Send(event) => Some(event.clone()),
-                Step::Await(cue, _) if let Some(place) = self.cues.iter().position(|other| other == cue) => {
+                Step::Await(cue, _)
+                    if let Some(place) = self.cues.iter().position(|other| other == cue) =>
+                {
                     self.cues.remove(place);
                     None
                 }
-                Step::Pause(wait) | Step::Await(_, wait) if now < *self.deadline.get_or_insert(now + *wait) => return None,
+                Step::Pause(wait) | Step::Await(_, wait)
+                    if now < *self.deadline.get_or_insert(now + *wait) =>
+                {
+                    return None;
+                }
                 Step::Pause(_) => None,
                 Step::Await(..) => Some(CallEvent::Release(Release::here(Cause::NORMAL_CLEARING))),
             };
@@ -125,10 +155,16 @@ impl Subscriber {
     fn note(&mut self, event: &CallEvent, now: Time) {
         let outcome = &mut self.outcome;
         match event {
-            CallEvent::Digits { digits, .. } => outcome.called = outcome.called.join(digits).unwrap_or(outcome.called),
+            CallEvent::Digits { digits, .. } => {
+                outcome.called = outcome.called.join(digits).unwrap_or(outcome.called)
+            }
             CallEvent::Identity(identity) => outcome.calling = identity.calling.or(outcome.calling),
-            CallEvent::AddressComplete(backward) | CallEvent::Progress(backward) => outcome.charge = backward.charge,
-            CallEvent::Answer(backward) => (outcome.answered, outcome.charge) = (Some(now), backward.charge),
+            CallEvent::AddressComplete(backward) | CallEvent::Progress(backward) => {
+                outcome.charge = backward.charge
+            }
+            CallEvent::Answer(backward) => {
+                (outcome.answered, outcome.charge) = (Some(now), backward.charge)
+            }
             CallEvent::Charging(charging) => {
                 outcome.tariff = outcome.tariff.or(charging.tariff);
                 outcome.pulses += u64::from(charging.pulses.unwrap_or(0));

@@ -279,7 +279,7 @@ impl Default for CallTimers {
 impl CallTimers {
     /// TUP and R2 number their timers otherwise, so ISUP's numbers serve on ISUP routes only.
     fn set(&mut self, name: &str, duration: Duration, isup: bool) -> Result<(), InvalidValue> {
-        let mut timers = [
+        let timers = [
             ("incomplete", "t35", &mut self.incomplete),
             ("interdigit", "t10", &mut self.interdigit),
             ("identity", "t33", &mut self.identity),
