@@ -2,7 +2,7 @@
 //! own.
 
 use bytes::Bytes;
-use enlace_common::{Msu, MtpIndication, ServiceIndicator, Sls, Time};
+use enlace_common::{Msu, MtpIndication, PointCode, ServiceIndicator, Sls, Time};
 
 use super::{Anomaly, Event, LinkId, SignallingPoint, link::Phase, traffic::DISCARD};
 use crate::{Heading, Management, Unavailability};
@@ -87,11 +87,21 @@ impl SignallingPoint {
         }
     }
 
-    /// Sends a message about a link to its far end, by any working route.
+    /// Sends a message about a link to its far end: on that link if it works, since libss7 takes
+    /// a message only on the link whose code it bears, and otherwise by any route.
     pub(super) fn signal(&mut self, about: LinkId, message: &Management) -> bool {
-        let Some(link) = self.management_path(about.adjacent) else { return false };
+        let itself = self.links.get(&about).filter(|link| link.is_working()).map(|_| about);
+        let Some(link) = itself.or(self.management_path(about.adjacent)) else { return false };
         self.signal_on(link, about, message);
         true
+    }
+
+    /// Sends an adjacent point a message that concerns no link. It bears the code of the link
+    /// that carries it, for the same reason.
+    pub(super) fn signal_point(&mut self, adjacent: PointCode, message: &Management) {
+        if let Some(link) = self.management_path(adjacent) {
+            self.signal_on(link, LinkId { adjacent, ..link }, message);
+        }
     }
 
     pub(super) fn signal_on(&mut self, link: LinkId, about: LinkId, message: &Management) {

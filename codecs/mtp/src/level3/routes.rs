@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use enlace_common::{PointCode, Sls, Time};
+use enlace_common::{PointCode, Time};
 
 use super::{LinkId, LinkSet, SignallingPoint, Timer, link::Phase};
 use crate::{Heading, Management};
@@ -120,8 +120,7 @@ impl SignallingPoint {
             Some(Transfer::Restricted) => Heading::RSR,
             Some(Transfer::Allowed) | None => return,
         };
-        let about = LinkId { adjacent: via, slc: Sls::default() };
-        self.signal(about, &Management::Route(heading, destination));
+        self.signal_point(via, &Management::Route(heading, destination));
         self.timers.start(Timer::RouteTest { via, destination }, now + self.settings(via).t10);
     }
 
@@ -151,8 +150,7 @@ impl SignallingPoint {
                 if !set.restarted {
                     self.timers.start(Timer::Restart(via), now + set.config.level3.t21);
                 }
-                let about = LinkId { adjacent: via, slc: Sls::default() };
-                self.signal(about, &Management::Signal(Heading::TRA));
+                self.signal_point(via, &Management::Signal(Heading::TRA));
             }
         }
     }

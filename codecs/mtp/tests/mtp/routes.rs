@@ -135,3 +135,10 @@ fn a_message_for_another_point_is_discarded_and_reported() {
     assert!(matches!(last, Some(Event::Anomaly(_, Anomaly::Misrouted { .. }))), "{last:?}");
     assert_eq!(lab.point(A).indications(), []);
 }
+
+#[test]
+fn tra_bears_the_code_of_the_link_that_carries_it() {
+    let mut lab = Lab::scripted(&[LinkSet::new(code(B), [link(B, 3).slc])]);
+    lab.run(2_000);
+    assert_eq!(lab.far(B, 3).received, [msu(0, A, B, 3, &TRA)]);
+}
