@@ -1,5 +1,7 @@
 //! A TUP, ISUP and MFC-R2 interworking gateway.
 
+pub mod cli;
+pub mod config;
 pub mod network;
 pub mod runtime;
 pub mod spans;

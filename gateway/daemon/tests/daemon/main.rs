@@ -1,3 +1,6 @@
 //! The daemon from outside: its nodes over loopback, and its commands through the built binary.
 
+mod binary;
+mod check;
 mod nodes;
+mod run;

@@ -1,0 +1,103 @@
+//! `enlace check`.
+
+use std::io::{self, Write};
+
+use clap::Args;
+use enlace_exchange::config::Route;
+use serde_json::json;
+
+use super::{ConfigFile, system_conf};
+use crate::config::{ConfigError, Configuration};
+
+#[derive(Debug, Args)]
+pub(super) struct Arguments {
+    /// Print the outcome as one JSON object
+    #[arg(long)]
+    json: bool,
+    /// Print the lines of /etc/dahdi/system.conf that the configuration needs
+    #[arg(long, conflicts_with = "json")]
+    dahdi: bool,
+}
+
+pub(super) fn run(arguments: &Arguments, file: &ConfigFile) -> anyhow::Result<()> {
+    let out = &mut io::stdout().lock();
+    let loaded = file.load();
+    if arguments.json {
+        writeln!(out, "{}", loaded.as_ref().map_or_else(error_as_json, summary_as_json))?;
+    }
+    let configuration = loaded?;
+    if arguments.dahdi {
+        system_conf::write(out, &configuration.plant)?;
+    } else if !arguments.json {
+        write_summary(out, &configuration)?;
+    }
+    Ok(())
+}
+
+fn counts(configuration: &Configuration) -> [(&'static str, usize); 7] {
+    let Configuration { plant, exchange, .. } = configuration;
+    [
+        ("spans", plant.spans.len()),
+        ("links", plant.network.link_sets.iter().map(|set| set.slots.len()).sum()),
+        ("m3ua", plant.network.m3ua.len()),
+        ("circuits", exchange.routes.iter().map(|route| route.circuits.len()).sum()),
+        ("prefixes", exchange.dial_plan.len()),
+        ("tariffs", exchange.tariffs.len()),
+        ("charging_rules", exchange.charging_rules.len()),
+    ]
+}
+
+fn write_summary(out: &mut impl Write, configuration: &Configuration) -> io::Result<()> {
+    let Configuration { path, name, exchange, .. } = configuration;
+    writeln!(out, "{} is valid", path.display())?;
+    writeln!(
+        out,
+        "{name}: point code {} in the {} network",
+        exchange.point_code, exchange.network
+    )?;
+    let counts = counts(configuration).map(|(what, n)| format!("{} {n}", what.replace('_', " ")));
+    writeln!(out, "{}", counts.join(", "))?;
+    let Some(width) = exchange.routes.iter().map(|route| route.name.chars().count()).max() else {
+        return Ok(());
+    };
+    let width = width.max("ROUTE".len());
+    writeln!(out, "\n{:width$}  SIGNALLING  POINT CODE  CIRCUITS", "ROUTE")?;
+    exchange.routes.iter().try_for_each(|Route { name, protocol, circuits, .. }| {
+        let far = protocol.point_code().map_or("-".into(), |code| code.to_string());
+        writeln!(
+            out,
+            "{name:width$}  {:10}  {far:>10}  {:>8}",
+            protocol.signalling(),
+            circuits.len()
+        )
+    })
+}
+
+fn summary_as_json(configuration: &Configuration) -> serde_json::Value {
+    let Configuration { path, name, exchange, .. } = configuration;
+    let route = |route: &Route| {
+        json!({
+            "name": route.name,
+            "signalling": route.protocol.signalling(),
+            "point_code": route.protocol.point_code(),
+            "circuits": route.circuits.len(),
+        })
+    };
+    let mut summary = json!({
+        "valid": true,
+        "file": path.to_string_lossy(),
+        "name": name,
+        "point_code": exchange.point_code,
+        "network": exchange.network.name(),
+        "routes": exchange.routes.iter().map(route).collect::<Vec<_>>(),
+    });
+    for (what, count) in counts(configuration) {
+        summary[what] = count.into();
+    }
+    summary
+}
+
+fn error_as_json(error: &ConfigError) -> serde_json::Value {
+    let ConfigError { file, line, key, problem } = error;
+    json!({ "valid": false, "file": file.to_string_lossy(), "line": line, "key": key, "error": problem })
+}

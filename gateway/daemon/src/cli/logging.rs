@@ -1,0 +1,44 @@
+//! The log: standard error, written by a thread of its own.
+
+use std::io::{self, IsTerminal};
+
+use clap::{Args, ValueEnum};
+use tracing_appender::non_blocking::{NonBlockingBuilder, WorkerGuard};
+use tracing_subscriber::EnvFilter;
+
+/// Lines that wait for a slow reader. Further ones are dropped, so that signalling never waits.
+const QUEUE: usize = 8192;
+
+#[derive(Debug, Clone, Copy, ValueEnum)]
+enum Format {
+    Text,
+    Json,
+}
+
+#[derive(Debug, Args)]
+pub(super) struct Logging {
+    /// What to log: error, warn, info, debug or trace, or a tracing filter
+    #[arg(long, env = "ENLACE_LOG", default_value = "info", value_name = "FILTER")]
+    #[arg(value_parser = |text: &str| EnvFilter::try_new(text).map(|_| text.to_owned()))]
+    log: String,
+    /// How to write each line of the log
+    #[arg(long, env = "ENLACE_LOG_FORMAT", default_value = "text", ignore_case = true)]
+    log_format: Format,
+}
+
+impl Logging {
+    /// Dropping the guard writes what is still queued.
+    pub(super) fn start(&self) -> WorkerGuard {
+        let queue = NonBlockingBuilder::default().lossy(true).buffered_lines_limit(QUEUE);
+        let (writer, guard) = queue.thread_name("log").finish(io::stderr());
+        let log = tracing_subscriber::fmt()
+            .with_env_filter(EnvFilter::new(&self.log))
+            .with_target(false)
+            .with_writer(writer);
+        match self.log_format {
+            Format::Text => log.with_ansi(io::stderr().is_terminal()).init(),
+            Format::Json => log.json().flatten_event(true).init(),
+        }
+        guard
+    }
+}

@@ -1,0 +1,20 @@
+//! The most that a configuration may hold.
+
+pub const FILE_OCTETS: usize = 32 << 20;
+pub const NAME_LENGTH: usize = 64;
+pub const SPANS: usize = 1024;
+pub const LINK_SETS: usize = 64;
+pub const M3UA_RELATIONS: usize = 64;
+/// In one `local` or `remote`.
+pub const ADDRESSES: usize = 32;
+/// In one `reaches`.
+pub const DESTINATIONS: usize = 1024;
+pub const ROUTES: usize = 1024;
+pub const CIRCUITS: usize = 131_072;
+pub const PREFIXES: usize = 250_000;
+/// For one prefix.
+pub const OVERFLOW_ROUTES: usize = 16;
+pub const CHARGING_RULES: usize = 10_000;
+pub const SERVED_NUMBERS: usize = 100_000;
+/// Any other list or table.
+pub const ENTRIES: usize = 1024;

@@ -1,0 +1,132 @@
+//! `[m3ua]`.
+
+use std::net::{IpAddr, SocketAddr};
+
+use enlace_common::PointCode;
+use enlace_m3ua::{PORT, Role, Settings, TrafficMode};
+
+use super::{
+    error::Invalid,
+    limits,
+    tree::{Item, Table},
+    values::{duration, far_point, timers},
+};
+use crate::{
+    network::M3uaSettings,
+    transport::{Addresses, Transport},
+};
+
+const KEYS: &[&str] = &[
+    "role",
+    "transport",
+    "local",
+    "remote",
+    "reaches",
+    "routing_context",
+    "network_appearance",
+    "asp_identifier",
+    "traffic_mode",
+    "priority",
+    "audit",
+    "heartbeat",
+    "timers",
+];
+
+pub(super) fn read(root: &Table, own: PointCode) -> Result<Vec<M3uaSettings>, Invalid> {
+    let mut relations: Vec<M3uaSettings> = Vec::new();
+    for (name, item) in root.named("m3ua", limits::M3UA_RELATIONS)? {
+        let table = item.table(KEYS)?;
+        let protocol = protocol(&table, own)?;
+        let addresses = addresses(&table, protocol.role)?;
+        let mut relation = M3uaSettings::new(name, protocol, addresses);
+        table.set("priority", &mut relation.priority, |item| item.number(0..=u8::MAX))?;
+        if let Some(other) = relations.iter().find(|other| clash(other, &relation)) {
+            let problem = format!("m3ua `{}` has the same address and port", other.name);
+            return Err(table.required("local")?.error(problem));
+        }
+        relations.push(relation);
+    }
+    Ok(relations)
+}
+
+fn protocol(table: &Table, own: PointCode) -> Result<Settings, Invalid> {
+    let role =
+        table.required("role")?.choice(&[("client", Role::Client), ("server", Role::Server)])?;
+    if role == Role::Server {
+        table.refuse(&["asp_identifier", "audit"], "applies to role \"client\" only")?;
+    }
+    let reaches =
+        table.one_or_more("reaches", limits::DESTINATIONS, |item| far_point(item, own))?;
+    let mut settings = Settings::new(role, own, reaches);
+    let word = |key| table.read(key, |item| item.number(0..=u32::MAX));
+    settings.routing_context = word("routing_context")?;
+    settings.network_appearance = word("network_appearance")?;
+    settings.asp_identifier = word("asp_identifier")?;
+    settings.traffic_mode = table.read("traffic_mode", |item| {
+        item.choice(&[("override", TrafficMode::OVERRIDE), ("loadshare", TrafficMode::LOADSHARE)])
+    })?;
+    table.set("audit", &mut settings.audit, Item::flag)?;
+    table.set("heartbeat", &mut settings.heartbeat, |item| {
+        match item.choice(&[("off", None)]) {
+            Err(_) => duration(item).map(Some).map_err(|_| item.expected("\"off\", or a duration")),
+            off => off,
+        }
+    })?;
+    let Settings { acknowledgement, recovery, audit_interval, .. } = &mut settings;
+    let mut named = [("ack", acknowledgement), ("recovery", recovery), ("audit", audit_interval)];
+    timers(table, "timers", &mut named)?;
+    Ok(settings)
+}
+
+fn addresses(table: &Table, role: Role) -> Result<Addresses, Invalid> {
+    let transports = [("sctp", Transport::Sctp), ("tcp", Transport::Tcp)];
+    let transport = table.required("transport")?.choice(&transports)?;
+    let (local, remote) = match role {
+        Role::Client => (
+            table.each("local", limits::ADDRESSES, |item| address(item, 0))?,
+            table.one_or_more("remote", limits::ADDRESSES, |item| peer(item, PORT))?,
+        ),
+        Role::Server => (
+            table.one_or_more("local", limits::ADDRESSES, |item| address(item, PORT))?,
+            table.one_or_more("remote", limits::ADDRESSES, |item| peer(item, 0))?,
+        ),
+    };
+    let one_port = |list: &[SocketAddr]| list.windows(2).all(|two| two[0].port() == two[1].port());
+    let (key, problem) = match transport {
+        Transport::Tcp if local.len() > 1 => {
+            ("local", "TCP takes one address; multihoming needs SCTP")
+        }
+        Transport::Sctp if !one_port(&local) => {
+            ("local", "expected the same port in every address")
+        }
+        Transport::Sctp if role == Role::Client && !one_port(&remote) => {
+            ("remote", "expected the same port in every address")
+        }
+        _ => return Ok(Addresses { transport, local, remote }),
+    };
+    Err(table.required(key)?.error(problem))
+}
+
+/// `port` stands in where none is written.
+fn address(item: &Item, port: u16) -> Result<SocketAddr, Invalid> {
+    let text = item.text()?;
+    let bare = || text.trim_matches(['[', ']']).parse().map(|ip: IpAddr| (ip, port).into());
+    let expected = "an IP address and perhaps a port, such as \"192.0.2.1:2905\"";
+    text.parse().or_else(|_| bare()).map_err(|_| item.expected(expected))
+}
+
+fn peer(item: &Item, port: u16) -> Result<SocketAddr, Invalid> {
+    let address = Some(address(item, port)?).filter(|address| !address.ip().is_unspecified());
+    address.ok_or_else(|| item.expected("the peer's own address"))
+}
+
+/// Whether two relations want one port. TCP clients may share theirs.
+fn clash(a: &M3uaSettings, b: &M3uaSettings) -> bool {
+    let sharing = |relation: &M3uaSettings| {
+        (relation.protocol.role, relation.addresses.transport) == (Role::Client, Transport::Tcp)
+    };
+    let shared = |address: &SocketAddr| address.port() != 0 && b.addresses.local.contains(address);
+    a.addresses.transport == b.addresses.transport
+        && !(sharing(a) && sharing(b))
+        && a.addresses.local.iter().any(shared)
+}

@@ -1,0 +1,130 @@
+//! The configuration file: reading it, checking it, and turning it into settings.
+//!
+//! figment parses the file into a tree, `ENLACE_` variables are laid over it, and each section is
+//! read through [`tree::Item`], which knows its key, so that every error can name it.
+
+mod charging;
+mod circuits;
+mod error;
+mod exchange;
+pub mod limits;
+mod link_sets;
+mod m3ua;
+mod routes;
+mod source;
+mod spans;
+#[cfg(test)]
+mod tests;
+mod tree;
+mod values;
+
+use std::{
+    collections::BTreeMap,
+    path::{Path, PathBuf},
+};
+
+use enlace_exchange::{Config, SpanId};
+
+pub use self::error::ConfigError;
+use self::{
+    error::Invalid,
+    source::Source,
+    spans::SpanTable,
+    tree::{Item, Table},
+};
+use crate::{network::NetworkSettings, runtime::Plant};
+
+const SECTIONS: &[&str] = &[
+    "exchange",
+    "spans",
+    "linksets",
+    "m3ua",
+    "routes",
+    "dial_plan",
+    "tariffs",
+    "charging_rules",
+    "mcid",
+];
+
+/// Where the file is looked for when none is named.
+const PLACES: [&str; 2] = ["enlace.toml", "/etc/enlace/enlace.toml"];
+
+/// A configuration that has passed every check.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Configuration {
+    pub path: PathBuf,
+    pub name: String,
+    /// For call records and the control socket.
+    pub state_dir: PathBuf,
+    pub plant: Plant,
+    pub exchange: Config,
+    /// Every span that this process has known, by its name in lower case.
+    span_ids: BTreeMap<String, SpanId>,
+}
+
+impl Configuration {
+    /// The first of the usual places that has a file.
+    pub fn locate() -> Result<PathBuf, ConfigError> {
+        PLACES.iter().map(PathBuf::from).find(|path| path.exists()).ok_or_else(|| {
+            let problem = format!(
+                "not found here or as {}; name the file with --config or ENLACE_CONFIG",
+                PLACES[1]
+            );
+            ConfigError::in_file(Path::new(PLACES[0]), problem)
+        })
+    }
+
+    /// Reads a file, with this process's `ENLACE_` variables over it. Opens nothing else.
+    pub fn load(path: &Path) -> Result<Self, ConfigError> {
+        Self::build(&Source::read(path)?, BTreeMap::new())
+    }
+
+    /// Reads the same file again. Spans keep their numbers, and a new one never takes that of
+    /// one that has gone.
+    pub fn reload(&self) -> Result<Self, ConfigError> {
+        Self::build(&Source::read(&self.path)?, self.span_ids.clone())
+    }
+
+    /// Reads text as if it were the file at `path`, with no variables.
+    pub fn parse(path: &Path, text: &str) -> Result<Self, ConfigError> {
+        Self::build(&Source::new(path, text.as_bytes(), [])?, BTreeMap::new())
+    }
+
+    fn build(source: &Source, span_ids: BTreeMap<String, SpanId>) -> Result<Self, ConfigError> {
+        let root = Item::root(&source.tree).table(SECTIONS);
+        let configuration = root.and_then(|root| Self::read(&source.path, &root, span_ids));
+        configuration.map_err(|invalid| source.explain(invalid))
+    }
+
+    fn read(
+        path: &Path,
+        root: &Table,
+        mut span_ids: BTreeMap<String, SpanId>,
+    ) -> Result<Self, Invalid> {
+        let section = root.required("exchange")?.table(exchange::KEYS)?;
+        let mut exchange = exchange::read(&section)?;
+        let own = exchange.point_code;
+        let mut spans = SpanTable::read(root, &mut span_ids)?;
+        let network = NetworkSettings {
+            point_code: own,
+            network: exchange.network,
+            link_sets: link_sets::read(root, own, &mut spans)?,
+            m3ua: m3ua::read(root, own)?,
+        };
+        exchange.routes = routes::read(root, &network, &mut spans)?;
+        exchange.dial_plan = exchange::dial_plan(root, &exchange.routes)?;
+        exchange.tariffs = charging::tariffs(root)?;
+        exchange.charging_rules = charging::rules(root, &exchange.tariffs)?;
+        exchange.mcid = exchange::mcid(root)?;
+        let state_dir: PathBuf = section.optional("state_dir")?.unwrap_or_else(|| "state".into());
+        Ok(Self {
+            path: path.into(),
+            name: section.optional("name")?.unwrap_or_else(|| "enlace".into()),
+            state_dir: path.parent().unwrap_or(path).join(state_dir),
+            plant: Plant { spans: spans.into_settings(), network },
+            exchange,
+            span_ids,
+        })
+    }
+}

@@ -1,0 +1,154 @@
+//! `[routes]`.
+
+use std::{collections::BTreeSet, sync::Arc};
+
+use enlace_common::{Digits, InvalidValue, PointCode};
+use enlace_exchange::config::{DigitChange, Protocol, Route};
+use enlace_mappings::{Bearer, InvalidSetting, Nature, Signalling, isup, r2, tup};
+use serde::de::DeserializeOwned;
+
+use super::{
+    circuits::Circuits,
+    error::Invalid,
+    limits,
+    spans::SpanTable,
+    tree::{Item, Table},
+    values::{decimal, digits, duration, far_point},
+};
+use crate::network::NetworkSettings;
+
+const KEYS: &[&str] = &[
+    "signalling",
+    "profile",
+    "point_code",
+    "circuits",
+    "direction",
+    "hunting",
+    "international",
+    "charging_point",
+    "area_code",
+    "calling_number",
+    "overlap",
+    "restricted_numbers",
+    "bearers",
+    "satellite",
+    "deduct_first_pulse",
+    "barred_categories",
+    "incoming_digits",
+    "outgoing_digits",
+    "timers",
+    "isup",
+    "tup",
+    "r2",
+];
+/// Each system's name is also the key of its own settings.
+const SYSTEMS: [(&str, Signalling); 3] =
+    [("isup", Signalling::Isup), ("tup", Signalling::Tup), ("r2", Signalling::R2)];
+const BEARERS: [(&str, Bearer); 3] =
+    [("speech", Bearer::Speech), ("audio", Bearer::Audio), ("unrestricted", Bearer::Unrestricted)];
+const NATURES: [(&str, Nature); 4] = [
+    ("unknown", Nature::Unknown),
+    ("subscriber", Nature::Subscriber),
+    ("national", Nature::National),
+    ("international", Nature::International),
+];
+const LONGEST_AREA_CODE: usize = 8;
+
+pub(super) fn read(
+    root: &Table,
+    network: &NetworkSettings,
+    spans: &mut SpanTable,
+) -> Result<Vec<Route>, Invalid> {
+    let reached: BTreeSet<_> = network.destinations().collect();
+    let far = |item: &Item| match far_point(item, network.point_code)? {
+        code if reached.contains(&code) => Ok(code),
+        code => Err(item.error(format!(
+            "nothing reaches point code {code}; expected it as `adjacent` of a link set, or in \
+             `reaches` of a link set or an m3ua section"
+        ))),
+    };
+    let mut circuits = Circuits::new(spans);
+    let route = |(name, item): (&str, Item)| {
+        let table = item.table(KEYS)?;
+        let mut route = Route::new(name, protocol(&table, far)?);
+        route.circuits = circuits.read(&table, &route)?;
+        call_handling(&table, &mut route)?;
+        for (name, item) in table.read("timers", |t| t.entries(limits::ENTRIES))?.iter().flatten() {
+            route.set_timer(name, duration(item)?).map_err(|error| item.error(error))?;
+        }
+        Ok(route)
+    };
+    root.named("routes", limits::ROUTES)?.into_iter().map(route).collect()
+}
+
+fn protocol(
+    table: &Table,
+    far: impl Fn(&Item) -> Result<PointCode, Invalid>,
+) -> Result<Protocol, Invalid> {
+    let signalling = table.required("signalling")?.choice(&SYSTEMS)?;
+    for (other, _) in SYSTEMS.iter().filter(|&&(_, other)| other != signalling) {
+        table
+            .refuse(&[other], &format!("does not apply to a route with {signalling} signalling"))?;
+    }
+    Ok(match signalling {
+        Signalling::Isup => Protocol::Isup(
+            far(table.required("point_code")?)?,
+            profile(table, "isup", isup::Profile::named, isup::Profile::apply)?,
+        ),
+        Signalling::Tup => Protocol::Tup(
+            far(table.required("point_code")?)?,
+            profile(table, "tup", tup::Profile::named, tup::Profile::apply)?,
+        ),
+        _ => {
+            table.refuse(&["point_code"], "an R2 route has no point code")?;
+            Protocol::R2(profile(table, "r2", r2::Profile::named, r2::Profile::apply)?)
+        }
+    })
+}
+
+/// The route's named profile, with the changes in its table `key`.
+fn profile<P: Default, S: DeserializeOwned>(
+    table: &Table,
+    key: &str,
+    named: fn(&str) -> Result<P, InvalidValue>,
+    apply: fn(&mut P, S) -> Result<(), InvalidSetting>,
+) -> Result<Arc<P>, Invalid> {
+    let mut profile = table.read("profile", |item| item.with(named))?.unwrap_or_default();
+    if let Some(item) = table.get(key) {
+        let applied = apply(&mut profile, item.deserialize()?);
+        applied.map_err(|error| item.error(error.value).under(error.key.split('.')))?;
+    }
+    Ok(Arc::new(profile))
+}
+
+fn call_handling(table: &Table, route: &mut Route) -> Result<(), Invalid> {
+    table.set("direction", &mut route.direction, Item::parse)?;
+    table.set("hunting", &mut route.hunting, Item::parse)?;
+    table.set("calling_number", &mut route.calling_number, Item::parse)?;
+    table.set("restricted_numbers", &mut route.restricted_numbers, Item::parse)?;
+    table.set("incoming_digits", &mut route.incoming_digits, digit_change)?;
+    table.set("outgoing_digits", &mut route.outgoing_digits, digit_change)?;
+    for (key, flag) in [
+        ("international", &mut route.international),
+        ("charging_point", &mut route.charging_point),
+        ("overlap", &mut route.overlap),
+        ("satellite", &mut route.satellite),
+        ("deduct_first_pulse", &mut route.deduct_first_pulse),
+    ] {
+        table.set(key, flag, Item::flag)?;
+    }
+    route.area_code = table.read("area_code", |item| decimal(item, LONGEST_AREA_CODE))?;
+    route.barred_categories = table.each("barred_categories", limits::ENTRIES, Item::parse)?;
+    table.set("bearers", &mut route.bearers, |_| {
+        table.one_or_more("bearers", BEARERS.len(), |item| item.choice(&BEARERS))
+    })
+}
+
+fn digit_change(item: &Item) -> Result<DigitChange, Invalid> {
+    let table = item.table(&["strip", "add", "nature"])?;
+    let mut change = DigitChange::default();
+    table.set("strip", &mut change.strip, |item| item.number(0..=Digits::MAX as u8))?;
+    table.set("add", &mut change.add, digits)?;
+    change.nature = table.read("nature", |item| item.choice(&NATURES))?;
+    Ok(change)
+}

@@ -1,0 +1,81 @@
+//! The kinds of value that several sections have.
+
+use std::{ops::RangeInclusive, time::Duration};
+
+use enlace_common::{Digits, PointCode};
+use enlace_mappings::{Period, choose};
+
+use super::{
+    error::Invalid,
+    limits,
+    tree::{Item, Table},
+};
+
+/// The two ends of a range, which are the same if it is a lone value. Editors turn `-` into `–`.
+pub(super) fn ends(text: &str) -> (&str, &str) {
+    let (first, last) = text.split_once(['-', '–']).unwrap_or((text, text));
+    (first.trim(), last.trim())
+}
+
+pub(super) fn range(text: &str, within: &RangeInclusive<u16>) -> Option<RangeInclusive<u16>> {
+    let (first, last) = ends(text);
+    let (first, last) = (first.parse().ok()?, last.parse().ok()?);
+    (first <= last && within.contains(&first) && within.contains(&last)).then_some(first..=last)
+}
+
+/// Numbers as in `1-15,17-31`, in the order written.
+pub(super) fn numbers(item: &Item, within: RangeInclusive<u16>) -> Result<Vec<u16>, Invalid> {
+    let (low, high) = (within.start(), within.end());
+    let mut numbers = Vec::new();
+    for entry in item.list(within.len())? {
+        for part in entry.text()?.split(',') {
+            numbers.extend(range(part, &within).ok_or_else(|| {
+                entry.expected(format!("numbers from {low} to {high}, as in \"1-15,17-31\""))
+            })?);
+            // Enough to show the caller a number that is repeated.
+            numbers.truncate(within.len() + 1);
+        }
+    }
+    Ok(numbers)
+}
+
+/// Digits, which may be grouped with spaces.
+pub(super) fn digits(item: &Item) -> Result<Digits, Invalid> {
+    let text: String = item.text()?.split_whitespace().collect();
+    let digits = text.parse::<Digits>().ok().filter(|digits| !digits.split_st().1);
+    digits.ok_or_else(|| item.expected(format!("at most {} digits", Digits::MAX)))
+}
+
+/// From one digit up to `longest`, all decimal.
+pub(super) fn decimal(item: &Item, longest: usize) -> Result<Digits, Invalid> {
+    let fits = |digits: &Digits| {
+        (1..=longest).contains(&digits.len()) && digits.iter().all(|digit| digit.is_decimal())
+    };
+    digits(item).ok().filter(fits).ok_or_else(|| item.expected(format!("1 to {longest} digits")))
+}
+
+pub(super) fn duration(item: &Item) -> Result<Duration, Invalid> {
+    item.parse().map(|Period(duration)| duration)
+}
+
+/// The point code of another exchange.
+pub(super) fn far_point(item: &Item, own: PointCode) -> Result<PointCode, Invalid> {
+    match item.parse()? {
+        code if code == own => Err(item.error(format!("{own} is this exchange's own point code"))),
+        code => Ok(code),
+    }
+}
+
+/// Sets each of the timers in `settings` that the table under `key` names.
+pub(super) fn timers(
+    table: &Table,
+    key: &str,
+    settings: &mut [(&str, &mut Duration)],
+) -> Result<(), Invalid> {
+    let names: Vec<_> = settings.iter().enumerate().map(|(at, &(name, _))| (name, at)).collect();
+    for (name, item) in table.read(key, |item| item.entries(limits::ENTRIES))?.iter().flatten() {
+        let at = choose(name, &names).map_err(|error| item.error(error))?;
+        *settings[at].1 = duration(item)?;
+    }
+    Ok(())
+}

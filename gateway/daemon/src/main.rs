@@ -1,0 +1,5 @@
+//! The `enlace` command.
+
+fn main() -> std::process::ExitCode {
+    enlace::cli::main()
+}

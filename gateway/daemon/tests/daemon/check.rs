@@ -1,0 +1,74 @@
+//! `enlace check`, and how every command finds its configuration.
+
+use serde_json::{Value, json};
+
+use crate::binary::{enlace, outcome, site};
+
+const TRANSIT: &str = include_str!("../../../../deploy/examples/transit.toml");
+
+fn check(configuration: &str, options: &[&str]) -> (i32, String, String) {
+    outcome(enlace(site(configuration).path(), &["check"]).args(options))
+}
+
+#[test]
+fn a_valid_file_is_summarised_with_no_card_and_no_sctp() {
+    let expected = "\
+enlace.toml is valid
+transit: point code 2000 in the national network
+spans 3, links 1, m3ua 1, circuits 91, prefixes 3, tariffs 1, charging rules 2
+
+ROUTE   SIGNALLING  POINT CODE  CIRCUITS
+centro  ISUP              3000        31
+rocha   R2                   -        30
+salto   TUP               1000        30
+";
+    assert_eq!(check(TRANSIT, &[]), (0, expected.into(), String::new()));
+    let summary: Value = serde_json::from_str(&check(TRANSIT, &["--json"]).1).unwrap();
+    assert_eq!((&summary["valid"], &summary["circuits"]), (&json!(true), &json!(91)));
+}
+
+#[test]
+fn a_wrong_file_exits_with_2_and_names_the_line_and_the_key() {
+    let wrong = TRANSIT.replace("routes = [\"salto\"]", "routes = [\"melo\"]");
+    let (status, out, error) = check(&wrong, &["--json"]);
+    assert!(
+        error.starts_with("error: enlace.toml:69: dial_plan[1].routes[0]: unknown route `melo`")
+    );
+    let report: Value = serde_json::from_str(&out).unwrap();
+    assert_eq!((status, &report["valid"], &report["line"]), (2, &json!(false), &json!(69)));
+    assert_eq!(outcome(&mut enlace(site(&wrong).path(), &["run"])).0, 2);
+}
+
+#[test]
+fn the_option_comes_before_the_variable_and_the_variable_before_the_folder() {
+    let site = site(TRANSIT);
+    let run = |options: &[&str]| {
+        outcome(enlace(site.path(), options).env("ENLACE_CONFIG", "absent.toml"))
+    };
+    let (status, _, error) = run(&["check"]);
+    assert!(status == 2 && error.starts_with("error: absent.toml: cannot be read"), "{error}");
+    assert_eq!(run(&["check", "--config", "enlace.toml"]).0, 0);
+    assert_eq!(run(&["--config", "enlace.toml", "check"]).0, 0);
+}
+
+#[test]
+fn a_variable_overrides_its_key() {
+    let site = site(TRANSIT);
+    let (_, out, _) =
+        outcome(enlace(site.path(), &["check"]).env("ENLACE_EXCHANGE__NAME", "norte"));
+    assert!(out.contains("\nnorte: point code 2000"), "{out}");
+}
+
+#[test]
+fn the_lines_for_dahdi_cover_each_kind_of_slot() {
+    let satop = "\"satop\"\nlocal = \"127.0.0.1:42001\"\nremote = \"127.0.0.1:42002\"";
+    let (_, out, _) = check(&TRANSIT.replace(satop, "\"dahdi\"\nnumber = 4"), &["--dahdi"]);
+    let lines: Vec<_> =
+        out.lines().filter(|line| !line.is_empty() && !line.starts_with('#')).collect();
+    let expected = [
+        "span=1,1,0,ccs,hdb3 bchan=1-15,17-31 mtp2=16 alaw=1-15,17-31",
+        "span=2,2,0,ccs,hdb3 bchan=32-62 alaw=32-62",
+        "span=4,3,0,cas,hdb3 cas=94-108,110-124:1101 alaw=94-108,110-124",
+    ];
+    assert_eq!(lines.join(" "), expected.join(" "));
+}

@@ -1,0 +1,157 @@
+//! `enlace run` between two scripted ISUP exchanges, over TCP on loopback.
+
+use std::{
+    io::{Read, Write},
+    net::{TcpListener, TcpStream},
+    time::Duration,
+};
+
+use crate::binary::{Gateway, enlace, outcome, site};
+
+/// From 1000 on circuit 1: an ordinary speech call to 24001234, from 47123456.
+const IAM: &str = "0100 01 00 2001 0a 00 02 08 06 03 10 42002143 0a 06 03 13 74214365 00";
+
+/// The gateway serves `west`, and dials `east` at this port.
+fn configuration(west: &str, east: u16) -> String {
+    format!(
+        r#"
+        exchange.point_code = 2000
+        m3ua.west = {{ role = "server", transport = "tcp", local = "{west}", remote = "127.0.0.1", reaches = 1000 }}
+        m3ua.east = {{ role = "client", transport = "tcp", remote = "127.0.0.1:{east}", reaches = 3000 }}
+        routes.west = {{ signalling = "isup", point_code = 1000, circuits = {{ cics = "1-2" }} }}
+        routes.east = {{ signalling = "isup", point_code = 3000, circuits = {{ cics = "1-2" }} }}
+        dial_plan = [{{ prefix = "2", length = 8, routes = "east" }}]
+        "#
+    )
+}
+
+/// An exchange that knows only as much M3UA as it must.
+struct Peer {
+    stream: TcpStream,
+    point_code: u32,
+}
+
+impl Peer {
+    fn new(stream: TcpStream, point_code: u32) -> Self {
+        stream.set_read_timeout(Some(Duration::from_secs(30))).expect("a socket");
+        stream.set_nodelay(true).expect("a socket");
+        Self { stream, point_code }
+    }
+
+    /// Writes an octet at a time, so that the gateway must put the message together.
+    fn send(&mut self, class: u8, kind: u8, body: &[u8]) {
+        let header = [[1, 0, class, kind], (8 + body.len() as u32).to_be_bytes()];
+        let mut octets = header.as_flattened().chunks(1).chain(body.chunks(1));
+        octets.try_for_each(|octet| self.stream.write_all(octet)).expect("a connection");
+    }
+
+    /// The body of the next message of this class and type.
+    fn expect(&mut self, class: u8, kind: u8) -> Vec<u8> {
+        loop {
+            let mut header = [0; 8];
+            self.stream.read_exact(&mut header).expect("a message");
+            let mut body = vec![0; usize::from(u16::from_be_bytes([header[6], header[7]])) - 8];
+            self.stream.read_exact(&mut body).expect("its body");
+            if header[2..4] == [class, kind] {
+                return body;
+            }
+        }
+    }
+
+    fn send_isup(&mut self, text: &str) {
+        let isup = hex::decode(text.replace(' ', "")).expect("hexadecimal");
+        let head = [2, 0x10, 0, 16 + isup.len() as u8];
+        let label = [head, self.point_code.to_be_bytes(), 2000_u32.to_be_bytes(), [5, 2, 0, 1]];
+        let mut body = [label.as_flattened(), &isup].concat();
+        body.resize(body.len().next_multiple_of(4), 0);
+        self.send(1, 1, &body);
+    }
+
+    /// The next ISUP message, which must be of this type, in hexadecimal from the CIC on.
+    #[track_caller]
+    fn expect_isup(&mut self, kind: u8) -> String {
+        let body = self.expect(1, 1);
+        assert_eq!(body[4..12], [2000_u32.to_be_bytes(), self.point_code.to_be_bytes()].concat());
+        assert_eq!(body[18], kind, "{}", hex::encode(&body));
+        hex::encode(&body[16..usize::from(body[3])])
+    }
+
+    /// Acknowledges the gateway's GRS. The RLC for an RSC shows that the GRA has been taken.
+    fn reset(&mut self) {
+        assert_eq!(self.expect_isup(0x17), "010017010101");
+        self.send_isup("0100 29 01 02 01 00");
+        self.send_isup("0100 12");
+        self.expect_isup(0x10);
+    }
+}
+
+/// A gateway with a call answered from west to east, and the code of the onward circuit.
+fn in_conversation() -> (Gateway, Peer, Peer, String) {
+    let listener = TcpListener::bind("127.0.0.1:0").expect("a port");
+    let port = listener.local_addr().expect("a port").port();
+    let mut gateway = Gateway::run(&configuration("127.0.0.1:0", port));
+
+    let mut west = Peer::new(TcpStream::connect(gateway.address("west")).expect("a server"), 1000);
+    west.send(3, 1, &[]);
+    west.expect(3, 4);
+    west.send(4, 1, &[]);
+    west.expect(4, 3);
+    west.reset();
+
+    let mut east = Peer::new(listener.accept().expect("a client").0, 3000);
+    east.expect(3, 1);
+    east.send(3, 4, &[]);
+    east.expect(4, 1);
+    east.send(4, 3, &[]);
+    east.reset();
+
+    west.send_isup(IAM);
+    let onward = east.expect_isup(0x01);
+    assert!(onward.contains("42002143") && onward.contains("74214365"), "{onward}");
+    let cic = onward[..4].to_owned();
+    east.send_isup(&format!("{cic} 06 1614 00"));
+    west.expect_isup(0x06);
+    east.send_isup(&format!("{cic} 09 00"));
+    west.expect_isup(0x09);
+    (gateway, west, east, cic)
+}
+
+#[test]
+fn a_call_crosses_and_is_cleared() {
+    let (mut gateway, mut west, mut east, cic) = in_conversation();
+    west.send_isup("0100 0c 02 00 02 8090");
+    west.expect_isup(0x10);
+    assert!(east.expect_isup(0x0C).starts_with(&cic));
+    east.send_isup(&format!("{cic} 10 00"));
+    assert!(gateway.terminate());
+}
+
+#[test]
+fn a_stop_releases_the_calls_that_are_up() {
+    let (mut gateway, mut west, mut east, _) = in_conversation();
+    assert!(gateway.terminate());
+    west.expect_isup(0x0C);
+    east.expect_isup(0x0C);
+    gateway.await_log("has stopped");
+}
+
+#[test]
+fn a_peer_that_speaks_something_else_is_dropped_and_named() {
+    let (mut gateway, mut west, _east, _) = in_conversation();
+    west.stream.write_all(b"GET / HTTP/1.1\r\n\r\n").unwrap();
+    gateway.await_log("is the peer speaking M3UA?");
+    gateway.await_log("point code 1000 is inaccessible");
+    assert!(gateway.terminate());
+}
+
+#[test]
+fn a_port_that_is_taken_is_a_failure_that_names_it() {
+    let taken = TcpListener::bind("127.0.0.1:0").unwrap();
+    let address = taken.local_addr().unwrap();
+    let site = site(&configuration(&address.to_string(), address.port()));
+    let (status, _, error) = outcome(&mut enlace(site.path(), &["run"]));
+    assert!(
+        status == 1 && error.contains(&format!("m3ua `west`: cannot bind {address}")),
+        "{error}"
+    );
+}
