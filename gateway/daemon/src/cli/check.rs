@@ -6,8 +6,11 @@ use clap::Args;
 use enlace_exchange::config::Route;
 use serde_json::json;
 
-use super::{ConfigFile, system_conf};
-use crate::config::{ConfigError, Configuration};
+use super::ConfigFile;
+use crate::{
+    config::{ConfigError, Configuration},
+    spans::system_conf,
+};
 
 #[derive(Debug, Args)]
 pub(super) struct Arguments {
@@ -27,7 +30,8 @@ pub(super) fn run(arguments: &Arguments, file: &ConfigFile) -> anyhow::Result<()
     }
     let configuration = loaded?;
     if arguments.dahdi {
-        system_conf::write(out, &configuration.plant)?;
+        let lines = system_conf(configuration.plant.spans.values());
+        write!(out, "{}", if lines.is_empty() { "# No span uses DAHDI.\n" } else { &lines })?;
     } else if !arguments.json {
         write_summary(out, &configuration)?;
     }

@@ -5,7 +5,6 @@
 mod check;
 mod logging;
 mod run;
-mod system_conf;
 
 use std::{
     io::{self, Write},

@@ -117,10 +117,10 @@ impl Configuration {
         exchange.tariffs = charging::tariffs(root)?;
         exchange.charging_rules = charging::rules(root, &exchange.tariffs)?;
         exchange.mcid = exchange::mcid(root)?;
-        let state_dir: PathBuf = section.optional("state_dir")?.unwrap_or_else(|| "state".into());
+        let state_dir = section.read("state_dir", values::words)?.unwrap_or_else(|| "state".into());
         Ok(Self {
             path: path.into(),
-            name: section.optional("name")?.unwrap_or_else(|| "enlace".into()),
+            name: section.read("name", values::words)?.unwrap_or_else(|| "enlace".into()),
             state_dir: path.parent().unwrap_or(path).join(state_dir),
             plant: Plant { spans: spans.into_settings(), network },
             exchange,

@@ -1,12 +1,13 @@
 //! From a file as people save it, and the environment, to one tree of values.
 
 use std::{
+    borrow::Cow,
     fs::File,
     io::Read,
     path::{Path, PathBuf},
 };
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 use figment::{
     providers::{Env, Format, Toml},
     value::{Dict, Value},
@@ -51,7 +52,13 @@ impl Source {
             let problem = format!("is larger than the limit of {} MiB", limits::FILE_OCTETS >> 20);
             return Err(ConfigError::in_file(path, problem));
         }
-        let text = decode(octets);
+        let text = decode(octets).map_err(|line| ConfigError {
+            line: Some(line),
+            ..ConfigError::in_file(
+                path,
+                "is neither UTF-8 nor Windows-1252; save the file as UTF-8",
+            )
+        })?;
         let tree = Toml::from_str::<Dict>(&text).map_err(|error| {
             let offset = error.span().map(|span| span.start);
             let problem = syntax_problem(&text, offset, error.message());
@@ -153,30 +160,45 @@ fn value_of(text: &str) -> Value {
     table.ok().and_then(|mut table| table.remove("value")).unwrap_or_else(|| text.into())
 }
 
-/// Goes by the byte-order mark, then by the zeros of UTF-16; what is not UTF-8 is Windows-1252.
-fn decode(octets: &[u8]) -> String {
-    let unmarked: &Encoding = match octets {
-        [1..=255, 0, ..] => UTF_16LE,
-        [0, 1..=255, ..] => UTF_16BE,
-        _ if str::from_utf8(octets).is_ok() => UTF_8,
-        _ => WINDOWS_1252,
+/// Goes by the byte-order mark, then by the zeros of UTF-16. Otherwise each line is UTF-8 if it
+/// can be and Windows-1252 if not, since files get edited in both. Fails with a line that is neither.
+fn decode(octets: &[u8]) -> Result<String, usize> {
+    let text = match octets {
+        [0xFF, 0xFE, ..] | [1..=255, 0, ..] => UTF_16LE.decode(octets).0,
+        [0xFE, 0xFF, ..] | [0, 1..=255, ..] => UTF_16BE.decode(octets).0,
+        _ => {
+            let octets = octets.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(octets);
+            let lines = octets.split_inclusive(|&octet| octet == b'\n').zip(1..);
+            let lines = lines.map(|(line, number): (_, usize)| decode_line(line).ok_or(number));
+            lines.collect::<Result<String, _>>()?.into()
+        }
     };
-    let (text, _, _) = unmarked.decode(octets);
-    // DOS editors end a file with Ctrl-Z.
-    text.trim_end_matches('\u{1A}').replace("\r\n", "\n").replace('\r', "\n")
+    // DOS editors end a file with Ctrl-Z, and web pages leave no-break spaces.
+    let text = text.trim_end_matches('\u{1A}').replace('\u{A0}', " ");
+    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+/// Western text has no three accented letters in a row. A line with such a run outside its
+/// comment, or with some UTF-8, would be misread as Windows-1252.
+fn decode_line(line: &[u8]) -> Option<Cow<'_, str>> {
+    str::from_utf8(line).map(Cow::from).ok().or_else(|| {
+        let setting = line.split(|&octet| octet == b'#').next()?;
+        let foreign = setting.windows(3).any(|run| run.iter().all(|octet| !octet.is_ascii()))
+            || setting.utf8_chunks().any(|chunk| !chunk.valid().is_ascii());
+        (!foreign).then(|| WINDOWS_1252.decode_without_bom_handling(line).0)
+    })
 }
 
 fn line_at(text: &str, offset: usize) -> usize {
     1 + text.bytes().take(offset).filter(|&octet| octet == b'\n').count()
 }
 
-/// Names the characters that word processors slip in, which look right and are not.
+/// Names the quotes that word processors slip in, which look right and are not.
 fn syntax_problem(text: &str, offset: Option<usize>, message: &str) -> String {
     let hint = match offset.and_then(|offset| text.get(offset..)?.chars().next()) {
         Some('“' | '”' | '‘' | '’') => {
             "; found a curly quote where a straight one (\") belongs"
         }
-        Some('\u{A0}') => "; found a no-break space where a plain one belongs",
         _ => "",
     };
     format!("not valid TOML: {}{hint}", message.trim().replace('\n', "; "))

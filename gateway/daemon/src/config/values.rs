@@ -54,6 +54,15 @@ pub(super) fn decimal(item: &Item, longest: usize) -> Result<Digits, Invalid> {
     digits(item).ok().filter(fits).ok_or_else(|| item.expected(format!("1 to {longest} digits")))
 }
 
+/// Text that can be shown as it is.
+pub(super) fn words(item: &Item) -> Result<String, Invalid> {
+    match item.text()? {
+        text if text.is_empty() => Err(item.error("is empty; give a value or leave the key out")),
+        text if text.contains(char::is_control) => Err(item.expected("text on one line")),
+        text => Ok(text.into()),
+    }
+}
+
 pub(super) fn duration(item: &Item) -> Result<Duration, Invalid> {
     item.parse().map(|Period(duration)| duration)
 }

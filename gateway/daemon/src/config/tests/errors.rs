@@ -16,6 +16,7 @@ const MISTAKES: &[(&str, &str, &str)] = &[
     ("point_code = 2000", "point_code = 20000", ":5: exchange.point_code: expected a point code from 0 to 16383"),
     ("point_code = 2000", "point_code = 2000\nPOINT_CODE = 1", ":5: exchange.point_code: is given twice"),
     ("\"transit\"", "“transit”", ":4: not valid TOML: "),
+    ("\"state\"", "\"\"", ":10: exchange.state_dir: is empty"),
     ("Montevideo", "Montevido", ":8: exchange.time_zone: expected a time zone"),
     ("\"05-01\"", "\"31-12\"", ":9: exchange.holidays[1]: expected a date as MM-DD"),
     ("[spans.salto]", "[span.salto]", ":12: span: unknown key `span` (did you mean `spans`?)"),
@@ -65,6 +66,12 @@ fn a_mistake_in_a_variable_is_laid_at_its_door() {
     assert!(found("EXCHANGE_POINT_CODE", "1").ends_with("as in ENLACE_EXCHANGE__POINT_CODE"));
     assert!(found("EXCHNAGE__NAME", "x").contains("(set by ENLACE_EXCHNAGE__NAME): unknown key"));
     assert!(found("DIAL_PLAN__3__LENGTH", "8").ends_with("expected an index below 3, found `3`"));
+}
+
+#[test]
+fn another_code_page_is_refused_rather_than_misread() {
+    let cyrillic = load(b"[exchange]\nname = \"\xC1\xE5\xF1\xEE\"", &[]).unwrap_err();
+    assert!(cyrillic.to_string().starts_with("site/t.toml:2: is neither UTF-8 nor Windows-1252"));
 }
 
 #[test]

@@ -136,6 +136,8 @@ fn every_encoding_and_line_ending_gives_the_same_settings() {
     let forms: [Vec<u8>; _] = [
         marked.clone().into(),
         text.replace('\n', "\r").into(),
+        text.replace(" = ", "\u{A0}=\u{A0}").into(),
+        [text.as_bytes(), b"# a\xF1adido"].concat(),
         utf16(&marked, u16::to_le_bytes),
         utf16(&marked, u16::to_be_bytes),
         utf16(&text, u16::to_le_bytes),
