@@ -2,7 +2,9 @@
 
 pub mod cli;
 pub mod config;
+pub mod decode;
 pub mod network;
 pub mod runtime;
 pub mod spans;
+pub mod trace;
 pub mod transport;

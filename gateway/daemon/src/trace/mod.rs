@@ -1,0 +1,13 @@
+//! Signalling made legible: what `decode`, live traces and the demo have in common.
+
+mod capture;
+mod isup;
+mod ladder;
+mod summary;
+mod tup;
+
+pub use capture::CaptureWriter;
+pub(crate) use capture::read_text;
+pub use enlace_tup::Dialect;
+pub use ladder::Ladder;
+pub use summary::{Field, Summary};
