@@ -1,15 +1,16 @@
 //! `enlace run` between two scripted ISUP exchanges, over TCP on loopback.
 
 use std::{
+    collections::BTreeSet,
     io::{Read, Write},
-    net::{TcpListener, TcpStream},
+    net::{SocketAddr, TcpListener, TcpStream},
     time::Duration,
 };
 
 use crate::binary::{Gateway, enlace, outcome, site};
 
-/// From 1000 on circuit 1: an ordinary speech call to 24001234, from 47123456.
-const IAM: &str = "0100 01 00 2001 0a 00 02 08 06 03 10 42002143 0a 06 03 13 74214365 00";
+/// After the CIC: an ordinary speech call to 24001234, from 47123456.
+const IAM: &str = "01 00 2001 0a 00 02 08 06 03 10 42002143 0a 06 03 13 74214365 00";
 
 /// The gateway serves `west`, and dials `east` at this port.
 fn configuration(west: &str, east: u16) -> String {
@@ -18,8 +19,8 @@ fn configuration(west: &str, east: u16) -> String {
         exchange.point_code = 2000
         m3ua.west = {{ role = "server", transport = "tcp", local = "{west}", remote = "127.0.0.1", reaches = 1000 }}
         m3ua.east = {{ role = "client", transport = "tcp", remote = "127.0.0.1:{east}", reaches = 3000 }}
-        routes.west = {{ signalling = "isup", point_code = 1000, circuits = {{ cics = "1-2" }} }}
-        routes.east = {{ signalling = "isup", point_code = 3000, circuits = {{ cics = "1-2" }} }}
+        routes.west = {{ signalling = "isup", point_code = 1000, circuits = {{ cics = "1-16" }}, timers.t1 = "1s" }}
+        routes.east = {{ signalling = "isup", point_code = 3000, circuits = {{ cics = "1-16" }}, timers.t1 = "1s" }}
         dial_plan = [{{ prefix = "2", length = 8, routes = "east" }}]
         "#
     )
@@ -36,6 +37,16 @@ impl Peer {
         stream.set_read_timeout(Some(Duration::from_secs(30))).expect("a socket");
         stream.set_nodelay(true).expect("a socket");
         Self { stream, point_code }
+    }
+
+    /// Connects to the gateway's server as 1000, and becomes active.
+    fn west(server: SocketAddr) -> Self {
+        let mut west = Self::new(TcpStream::connect(server).expect("a server"), 1000);
+        west.send(3, 1, &[]);
+        west.expect(3, 4);
+        west.send(4, 1, &[]);
+        west.expect(4, 3);
+        west
     }
 
     /// Writes an octet at a time, so that the gateway must put the message together.
@@ -78,24 +89,19 @@ impl Peer {
 
     /// Acknowledges the gateway's GRS. The RLC for an RSC shows that the GRA has been taken.
     fn reset(&mut self) {
-        assert_eq!(self.expect_isup(0x17), "010017010101");
-        self.send_isup("0100 29 01 02 01 00");
+        assert_eq!(self.expect_isup(0x17), "01001701010f");
+        self.send_isup("0100 29 01 03 0f 0000");
         self.send_isup("0100 12");
         self.expect_isup(0x10);
     }
 }
 
-/// A gateway with a call answered from west to east, and the code of the onward circuit.
-fn in_conversation() -> (Gateway, Peer, Peer, String) {
+/// A gateway with its two neighbours connected and every circuit idle.
+fn started() -> (Gateway, Peer, Peer) {
     let listener = TcpListener::bind("127.0.0.1:0").expect("a port");
     let port = listener.local_addr().expect("a port").port();
     let mut gateway = Gateway::run(&configuration("127.0.0.1:0", port));
-
-    let mut west = Peer::new(TcpStream::connect(gateway.address("west")).expect("a server"), 1000);
-    west.send(3, 1, &[]);
-    west.expect(3, 4);
-    west.send(4, 1, &[]);
-    west.expect(4, 3);
+    let mut west = Peer::west(gateway.address("west"));
     west.reset();
 
     let mut east = Peer::new(listener.accept().expect("a client").0, 3000);
@@ -104,16 +110,48 @@ fn in_conversation() -> (Gateway, Peer, Peer, String) {
     east.expect(4, 1);
     east.send(4, 3, &[]);
     east.reset();
+    (gateway, west, east)
+}
 
-    west.send_isup(IAM);
+/// Offers a call on a circuit from the west, and gives the code of the onward circuit.
+fn offer(west: &mut Peer, east: &mut Peer, cic: u8) -> String {
+    west.send_isup(&format!("{cic:02x}00 {IAM}"));
     let onward = east.expect_isup(0x01);
     assert!(onward.contains("42002143") && onward.contains("74214365"), "{onward}");
-    let cic = onward[..4].to_owned();
+    onward[..4].to_owned()
+}
+
+/// A gateway with a call answered from west to east, and the code of the onward circuit.
+fn in_conversation() -> (Gateway, Peer, Peer, String) {
+    let (gateway, mut west, mut east) = started();
+    let cic = offer(&mut west, &mut east, 1);
     east.send_isup(&format!("{cic} 06 1614 00"));
     west.expect_isup(0x06);
     east.send_isup(&format!("{cic} 09 00"));
     west.expect_isup(0x09);
     (gateway, west, east, cic)
+}
+
+#[test]
+fn no_circuit_sticks_when_one_of_two_associations_goes_with_messages_unread() {
+    let (_gateway, mut west, mut east) = started();
+    let mut doomed = Peer::west(west.stream.peer_addr().unwrap());
+    let onward: Vec<_> = (1..=16).map(|cic| offer(&mut west, &mut east, cic)).collect();
+    for cic in onward {
+        east.send_isup(&format!("{cic} 0c 02 00 02 8091"));
+        east.expect_isup(0x10);
+    }
+    doomed.expect_isup(0x0C);
+    drop(doomed);
+
+    let mut released = BTreeSet::new();
+    while released.len() < 16 {
+        let cic = west.expect_isup(0x0C)[..4].to_owned();
+        west.send_isup(&format!("{cic} 10 00"));
+        released.insert(cic);
+    }
+    let again: BTreeSet<_> = (1..=16).map(|cic| offer(&mut west, &mut east, cic)).collect();
+    assert_eq!(again.len(), 16);
 }
 
 #[test]
