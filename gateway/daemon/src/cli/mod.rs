@@ -3,6 +3,7 @@
 //! The exit status is 0 for success, 1 for a failure, and 2 for wrong usage or configuration.
 
 mod check;
+mod decode;
 mod logging;
 mod run;
 
@@ -32,6 +33,8 @@ enum Command {
     Run(run::Arguments),
     /// Check the configuration, without opening any device or socket
     Check(check::Arguments),
+    /// Show the messages of a capture, or one given in hexadecimal
+    Decode(decode::Arguments),
 }
 
 #[derive(Debug, Args)]
@@ -53,6 +56,7 @@ pub fn main() -> ExitCode {
     let outcome = match command {
         Command::Run(arguments) => run::run(&arguments, &config),
         Command::Check(arguments) => check::run(&arguments, &config),
+        Command::Decode(arguments) => decode::run(&arguments),
     };
     let Err(error) = outcome else { return ExitCode::SUCCESS };
     // A reader such as `head` has all that it wants.

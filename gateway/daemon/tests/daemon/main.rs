@@ -2,5 +2,6 @@
 
 mod binary;
 mod check;
+mod decode;
 mod nodes;
 mod run;
