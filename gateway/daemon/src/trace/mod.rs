@@ -3,6 +3,7 @@
 mod capture;
 mod isup;
 mod ladder;
+mod narrator;
 mod summary;
 mod tup;
 
@@ -10,4 +11,5 @@ pub use capture::CaptureWriter;
 pub(crate) use capture::read_text;
 pub use enlace_tup::Dialect;
 pub use ladder::Ladder;
+pub use narrator::{Event, Narrator, Way, What};
 pub use summary::{Field, Summary};
