@@ -1,1 +1,14 @@
-//! Scenarios across crates, and the fault simulation.
+//! Harnesses that run the exchange in virtual time.
+//!
+//! - [`Lab`] plays the far exchanges octet by octet, from a script that reads as a ladder diagram.
+//! - [`World`] surrounds the exchange with simulated neighbours, spans and audio.
+//! - [`simulation`] fills such a world with traffic and faults.
+
+mod fixtures;
+mod script;
+pub mod simulation;
+mod world;
+
+pub use fixtures::{digits, isup, r2, route_mut, settings, tup};
+pub use script::Lab;
+pub use world::{Audio, Node, Trunk, World};

@@ -1,0 +1,7 @@
+//! The cases of Q.784.1, named by their numbers, and the rest of national ISUP.
+
+mod abnormal;
+mod compatibility;
+mod continuity;
+mod set_up;
+mod supervision;

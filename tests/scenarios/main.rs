@@ -1,0 +1,15 @@
+//! Scenarios across crates, in virtual time.
+
+mod calls;
+mod charging;
+mod identity;
+mod interworking;
+mod intrusion;
+mod isup;
+mod mcid;
+mod operation;
+mod presentation;
+mod r2;
+mod routing;
+mod simulation;
+mod wire;

@@ -1,0 +1,59 @@
+//! The gateway and the neighbours of a run.
+
+use enlace_common::Category;
+use enlace_exchange::{
+    Config,
+    config::{ChargingRule, Fetch, Hunting, Rate, Route},
+};
+use enlace_mappings::TariffKey;
+use fastrand::Rng;
+
+use crate::{Audio, World, digits, isup, r2, tup};
+
+pub(super) const TRUNKS: usize = 6;
+pub(super) const CIRCUITS: u8 = 6;
+
+/// Two trunks of each system, with point codes on either side of the gateway's.
+pub(super) fn world(rng: &mut Rng) -> World {
+    let mut checks = || format!(r#"{{"continuity_check": {}}}"#, rng.u8(..4) == 0);
+    let mut protocols = vec![
+        isup(1000, &checks()),
+        isup(3000, &checks()),
+        tup(1100, &checks()),
+        tup(3100, &checks()),
+    ];
+    protocols.extend([
+        r2(r#"{"metering_bit": "d", "offering_bit": "c"}"#),
+        r2(&format!(r#"{{"forced_release": {}}}"#, rng.bool())),
+    ]);
+    let overlap = rng.u8(..);
+    World::new(
+        protocols,
+        CIRCUITS,
+        Audio::Symbolic,
+        |config| configure(config, rng),
+        |trunk, route| route.overlap = overlap >> trunk & 1 == 1,
+    )
+}
+
+fn configure(config: &mut Config, rng: &mut Rng) {
+    config.routes.iter_mut().for_each(|route| configure_route(route, rng));
+    for row in &mut config.dial_plan {
+        row.routes.extend(rng.bool().then(|| format!("n{}", rng.usize(..TRUNKS)).into()));
+    }
+    let mut free = ChargingRule::new(Rate::Free);
+    (free.called, free.categories) = (digits("2"), vec![Category::ORDINARY]);
+    config.charging_rules = vec![ChargingRule::new(Rate::Tariff(TariffKey(7))), free];
+    config.mcid.served = (2..2 + TRUNKS)
+        .map(|prefix| digits(&format!("{prefix}{}", super::traffic::SERVED)))
+        .collect();
+    config.max_call_rate = (rng.u8(..8) == 0).then_some(2);
+}
+
+fn configure_route(route: &mut Route, rng: &mut Rng) {
+    route.hunting = [Hunting::Controlled, Hunting::Ascending, Hunting::Descending][rng.usize(..3)];
+    route.calling_number = [Fetch::Always, Fetch::OnRequest, Fetch::Never][rng.usize(..3)];
+    route.area_code = rng.bool().then(|| digits("47"));
+    route.overlap = rng.u8(..3) == 0;
+    route.charging_point = rng.u8(..4) == 0;
+}

@@ -1,0 +1,113 @@
+//! The fault simulation: the real exchange among neighbours on all three systems, in virtual time.
+//!
+//! A seed picks the settings, the traffic and the faults, so a run can be repeated exactly. After
+//! the last call the faults are healed, and everything must come back to rest by itself.
+
+mod faults;
+mod invariants;
+mod layout;
+mod replay;
+mod traffic;
+
+use std::{collections::BTreeMap, fmt, time::Duration};
+
+use enlace_common::Time;
+use fastrand::Rng;
+use faults::Faults;
+use invariants::Invariants;
+pub use replay::replay;
+
+use crate::World;
+
+/// Longer than any chain of timers: a long repetition of five minutes, twice over, and a call.
+const SETTLING: Duration = Duration::from_mins(30);
+
+/// What happened in a run: how many calls, faults and notices of each kind.
+pub type Tally = BTreeMap<&'static str, u64>;
+
+/// An invariant that did not hold.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Violation {
+    pub seed: u64,
+    pub at: Time,
+    pub what: String,
+}
+
+impl fmt::Display for Violation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "seed {} at {:?}: {}", self.seed, self.at, self.what)
+    }
+}
+
+struct Run {
+    rng: Rng,
+    world: World,
+    faults: Faults,
+    invariants: Invariants,
+    tally: Tally,
+    /// Keep what the gateway hears and says, for a ladder diagram.
+    transcript: Option<replay::Transcript>,
+}
+
+/// Makes `calls` calls under the conditions that `seed` picks.
+pub fn simulate(seed: u64, calls: u64) -> Result<Tally, Violation> {
+    let mut run = Run::new(seed);
+    run.complete(calls).map_err(|what| Violation { seed, at: run.world.now, what })?;
+    Ok(run.tally)
+}
+
+impl Run {
+    fn new(seed: u64) -> Self {
+        let mut rng = Rng::with_seed(seed);
+        let mut world = layout::world(&mut rng);
+        traffic::script_called_parties(&mut world, &mut rng);
+        let faults = Faults::new(&mut world, &mut rng);
+        let invariants = Invariants::new(&world, faults.is_calm());
+        Self { rng, world, faults, invariants, tally: Tally::new(), transcript: None }
+    }
+
+    fn complete(&mut self, calls: u64) -> Result<(), String> {
+        let pace = self.rng.u64(500..6000);
+        let mut made = 0;
+        while made < calls {
+            // Now and then several calls start at once, which is what causes dual seizures.
+            let gap = if self.rng.u8(..4) == 0 { self.rng.u64(..10) } else { self.rng.u64(..pace) };
+            self.pass(Duration::from_millis(gap))?;
+            made += u64::from(traffic::call(&mut self.world, &mut self.rng, made));
+            self.check()?;
+            if let Some(fault) = self.faults.inject(&mut self.world, &mut self.rng) {
+                *self.tally.entry(fault).or_default() += 1;
+                if fault == faults::GATEWAY_RESTART {
+                    self.invariants.forget_calls();
+                }
+            }
+            self.check()?;
+        }
+        self.tally.insert("calls", made);
+        self.faults.heal(&mut self.world, &mut self.tally);
+        self.pass(SETTLING)?;
+        self.invariants.at_rest(&mut self.world, &mut self.tally)
+    }
+
+    fn pass(&mut self, duration: Duration) -> Result<(), String> {
+        let end = self.world.now + duration;
+        while self.world.step(end) {
+            self.check()?;
+        }
+        Ok(())
+    }
+
+    fn check(&mut self) -> Result<(), String> {
+        if let Some(transcript) = &mut self.transcript {
+            transcript.take_down(&mut self.world);
+        }
+        if self.world.outputs.is_empty() {
+            return Ok(());
+        }
+        let mut outputs = std::mem::take(&mut self.world.outputs);
+        let checked = self.invariants.watch(&self.world, &outputs, &mut self.tally);
+        outputs.clear();
+        self.world.outputs = outputs;
+        checked
+    }
+}
