@@ -3,6 +3,7 @@
 pub mod cli;
 pub mod config;
 pub mod decode;
+mod demo;
 pub mod network;
 pub mod runtime;
 pub mod spans;

@@ -14,6 +14,7 @@ use enlace_mappings::{
 pub enum Cue {
     AddressComplete,
     Answer,
+    ClearBack,
     Identity,
     Offering,
 }

@@ -117,6 +117,7 @@ impl Subscriber {
             CallEvent::Identity(_) => self.cues.push(Cue::Identity),
             CallEvent::AddressComplete(_) => self.cues.push(Cue::AddressComplete),
             CallEvent::Answer(_) => self.cues.extend([Cue::AddressComplete, Cue::Answer]),
+            CallEvent::Suspend(Initiator::Network) => self.cues.push(Cue::ClearBack),
             CallEvent::Offering => self.cues.push(Cue::Offering),
             _ => {}
         }

@@ -4,6 +4,7 @@
 
 mod check;
 mod decode;
+mod demo;
 mod logging;
 mod run;
 
@@ -29,6 +30,8 @@ struct Cli {
 
 #[derive(Debug, Subcommand)]
 enum Command {
+    /// Carry calls between simulated exchanges on this machine, and show them
+    Demo(demo::Arguments),
     /// Run the gateway until SIGTERM or Ctrl-C
     Run(run::Arguments),
     /// Check the configuration, without opening any device or socket
@@ -54,6 +57,7 @@ impl ConfigFile {
 pub fn main() -> ExitCode {
     let Cli { command, config } = Cli::parse();
     let outcome = match command {
+        Command::Demo(arguments) => demo::run(&arguments),
         Command::Run(arguments) => run::run(&arguments, &config),
         Command::Check(arguments) => check::run(&arguments, &config),
         Command::Decode(arguments) => decode::run(&arguments),

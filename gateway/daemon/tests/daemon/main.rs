@@ -3,5 +3,6 @@
 mod binary;
 mod check;
 mod decode;
+mod demo;
 mod nodes;
 mod run;

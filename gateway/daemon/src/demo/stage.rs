@@ -1,0 +1,175 @@
+//! The gateway and its three neighbours, each a node of its own on the loopback interface.
+
+use std::{
+    net::{Ipv4Addr, TcpListener, UdpSocket},
+    path::Path,
+    sync::mpsc::{self, Receiver},
+    time::{Duration, Instant},
+};
+
+use anyhow::{Context, bail};
+use enlace_common::Time;
+use enlace_exchange::{CallRecord, Exchange, Output};
+use enlace_neighbour::{Neighbour, Plan};
+
+use crate::{
+    config::Configuration,
+    network::Direction,
+    runtime::{Node, Observation, Running},
+    trace::{Event, Narrator, Way},
+};
+
+/// How long anything may take on a machine that is very busy.
+pub(super) const PATIENCE: Duration = Duration::from_secs(25);
+const POLL: Duration = Duration::from_millis(10);
+/// What the gateway may have seen that the demo has yet to show.
+const BACKLOG: usize = 65_536;
+
+/// A neighbour, which also names the gateway's route to it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Town {
+    Salto,
+    Centro,
+    Rocha,
+}
+
+impl Town {
+    const ALL: [Self; 3] = [Self::Salto, Self::Centro, Self::Rocha];
+
+    pub(super) fn route(self) -> &'static str {
+        ["salto", "centro", "rocha"][self as usize]
+    }
+
+    pub(super) fn title(self) -> String {
+        format!("{} ({})", self.route(), ["TUP", "ISUP", "R2"][self as usize])
+    }
+
+    fn configuration(self) -> &'static str {
+        match self {
+            Self::Salto => include_str!("configurations/salto.toml"),
+            Self::Centro => include_str!("configurations/centro.toml"),
+            Self::Rocha => include_str!("configurations/rocha.toml"),
+        }
+    }
+}
+
+/// Something seen at the gateway.
+#[derive(Debug)]
+pub(super) enum Seen {
+    Event(Time, Event),
+    /// A call at answer, as its pulses grow, and at release.
+    Record(Box<CallRecord>),
+}
+
+pub(super) struct Stage {
+    pub(super) gateway: Running<Exchange>,
+    neighbours: Vec<Running<Neighbour>>,
+    pub(super) seen: Receiver<Seen>,
+}
+
+impl Stage {
+    /// Another program may take a port between its choice and its use, so it is tried again.
+    pub(super) fn start() -> anyhow::Result<Self> {
+        Self::open()
+            .or_else(|_| Self::open())
+            .or_else(|_| Self::open())
+            .context("cannot start the demo's exchanges")
+    }
+
+    fn open() -> anyhow::Result<Self> {
+        let addresses = free_addresses()?;
+        let load = |text: &str| {
+            let text = addresses
+                .iter()
+                .fold(text.to_owned(), |text, (name, address)| text.replace(name, address));
+            Configuration::parse(Path::new("demo.toml"), &text)
+        };
+        let neighbours = Town::ALL.into_iter().map(|town| {
+            let Configuration { plant, mut exchange, .. } = load(town.configuration())?;
+            let trunk = exchange.routes.pop().context("a neighbour has a route")?;
+            Ok(Running::spawn(
+                town.route(),
+                Neighbour::new(Plan::new(exchange.point_code, trunk)),
+                plant,
+                Vec::new(),
+            )?)
+        });
+        let neighbours = neighbours.collect::<anyhow::Result<_>>()?;
+
+        let Configuration { plant, exchange, .. } =
+            load(include_str!("configurations/gateway.toml"))?;
+        let (mut narrator, (tell, seen)) = (Narrator::new(&exchange), mpsc::sync_channel(BACKLOG));
+        let watch = move |now, observation: Observation<'_>| {
+            if let Some(seen) = see(&mut narrator, now, observation) {
+                tell.try_send(seen).unwrap_or_default();
+            }
+        };
+        let gateway =
+            Running::spawn("gateway", Exchange::new(exchange), plant, vec![Box::new(watch)])?;
+        Ok(Self { gateway, neighbours, seen })
+    }
+
+    /// Works on a neighbour's node.
+    pub(super) fn at<R: Send + 'static>(
+        &self,
+        town: Town,
+        work: impl FnOnce(&mut Node<Neighbour>) -> R + Send + 'static,
+    ) -> anyhow::Result<R> {
+        Ok(self.neighbours[town as usize].handle().blocking_call(work)?)
+    }
+
+    /// Whether every circuit is free at both ends.
+    pub(super) fn is_at_rest(&self) -> anyhow::Result<bool> {
+        let free = |exchange: &Exchange, now| {
+            exchange.routes(now).all(|route| route.free == route.circuits)
+        };
+        let mut at_rest =
+            self.gateway.handle().blocking_call(move |node| free(node.switch(), node.now()))?;
+        for town in Town::ALL {
+            at_rest &= self.at(town, move |node| free(node.switch().exchange(), node.now()))?;
+        }
+        Ok(at_rest)
+    }
+}
+
+/// Asks again and again until there is an answer.
+pub(super) fn until<T>(
+    what: &str,
+    mut ask: impl FnMut() -> anyhow::Result<Option<T>>,
+) -> anyhow::Result<T> {
+    let end = Instant::now() + PATIENCE;
+    while Instant::now() < end {
+        if let Some(answer) = ask()? {
+            return Ok(answer);
+        }
+        std::thread::sleep(POLL);
+    }
+    bail!("waited {} s in vain for {what}", PATIENCE.as_secs())
+}
+
+fn see(narrator: &mut Narrator, now: Time, observation: Observation<'_>) -> Option<Seen> {
+    let event = match observation {
+        Observation::Output(Output::Record(record)) => return Some(Seen::Record(record.clone())),
+        Observation::Input(input) => narrator.input(input)?,
+        Observation::Output(output) => narrator.output(output)?,
+        Observation::Management(Direction::Received, msu) => narrator.message(msu, Way::Received),
+        Observation::Management(_, msu) => narrator.message(msu, Way::Sent),
+        _ => return None,
+    };
+    Some(Seen::Event(now, event))
+}
+
+/// An address for each name in the configurations. The sockets stay open until all are chosen, so
+/// that no two are the same.
+fn free_addresses() -> anyhow::Result<Vec<(String, String)>> {
+    let any = (Ipv4Addr::LOCALHOST, 0);
+    let mut addresses =
+        vec![("{centro_m3ua}".to_owned(), TcpListener::bind(any)?.local_addr()?.to_string())];
+    let mut held = Vec::new();
+    for (town, end) in Town::ALL.into_iter().flat_map(|town| [(town, "near"), (town, "far")]) {
+        let socket = UdpSocket::bind(any)?;
+        addresses.push((format!("{{{}_{end}}}", town.route()), socket.local_addr()?.to_string()));
+        held.push(socket);
+    }
+    Ok(addresses)
+}
