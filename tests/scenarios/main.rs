@@ -6,6 +6,7 @@ mod identity;
 mod interworking;
 mod intrusion;
 mod isup;
+mod manual;
 mod mcid;
 mod operation;
 mod presentation;
