@@ -115,6 +115,9 @@ fn np_3_6_2_the_area_code_stands_in_for_a_number_that_cannot_be_had() {
 fn np_3_4_4_1_an_international_route_with_no_number_says_not_available() {
     Lab::with(|config| route_mut(config, "a").international = true)
         .run(&format!("a1 > {IAM} \n b1 < IAM * \n b1 > {INR} \n b1 < INF 0100 00"));
+    Lab::with(|config| route_mut(config, "b").international = true)
+        .seized()
+        .run(&format!("b1 > {INR} \n a1 < {INR} \n a1 > INF 0000 00 \n b1 < INF 0100 00"));
 }
 
 #[test]

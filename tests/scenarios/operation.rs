@@ -20,7 +20,7 @@ fn a_circuit_is_added_while_calls_are_up() {
 fn a_route_that_is_removed_is_blocked_and_drains_first() {
     let mut lab = Lab::default();
     lab.answered().reconfigure(|config| config.routes.retain(|route| &*route.name != "b"));
-    lab.run(&format!("b1 < CGB 00 01 02 03 0f \n b1 > CGBA 00 01 02 03 0f \n wait 10m \n a1 joined b1 \n a2 > {IAM} \n a2 < {}", rel(3)));
+    lab.run(&format!("b1 < CGB 00 01 02 03 0f \n b1 > CGBA 00 01 02 03 0f \n wait 10m \n a1 joined b1 \n a2 > {IAM} \n a2 < {}", rel(34)));
     assert_eq!(lab.exchange.circuits().filter(|circuit| circuit.draining).count(), 1);
     lab.run(&format!(
         "a2 > RLC 00 \n a1 > {REL} \n a1 < RLC 00 \n b1 < {REL} \n b1 > RLC 00 \n wait 1s \n idle"

@@ -47,6 +47,8 @@ struct Seen {
     asked: Asked,
     in_group_c: bool,
     past_category: bool,
+    /// Each side has inverted c or d.
+    pulsing: [bool; 2],
 }
 
 /// Follows one circuit and names its signals, for ladder diagrams and traces.
@@ -71,7 +73,9 @@ impl Monitor {
         let code = Code::of(bits);
         let before = self.bits[side as usize].replace(bits);
         if before.is_some_and(|before| before != bits && Code::of(before) == code) {
-            return "change of c or d";
+            let pulsing = &mut self.call.pulsing[side as usize];
+            *pulsing = !*pulsing;
+            return if *pulsing { "pulse" } else { "end of pulse" };
         }
         let call = &mut self.call;
         match (call.caller.map(|caller| caller == side), code) {

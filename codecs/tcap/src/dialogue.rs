@@ -158,7 +158,9 @@ impl Dialogue {
                 return Some(TcapMessage::Begin(Begin { otid, dialogue_portion, components }));
             }
             State::Idle | State::InitiationSent => return None,
-            State::InitiationReceived(far) => (far.clone(), context.map(DialoguePortion::aare_accept)),
+            State::InitiationReceived(far) => {
+                (far.clone(), context.map(DialoguePortion::aare_accept))
+            }
             State::Active(far) => (far.clone(), None),
         };
         Some(match last {

@@ -182,9 +182,12 @@ impl Subsystem {
             TcapMessage::Abort(abort) => {
                 let reason = match (abort.p_abort_cause(), &pdu) {
                     (Some(cause), _) => format!("TCAP aborted the dialogue: {cause}"),
-                    (_, Some(DialoguePdu::Aare { result: AssociateResult::RejectedPermanent, .. })) => {
-                        "the dialogue was refused".into()
-                    }
+                    (
+                        _,
+                        Some(DialoguePdu::Aare {
+                            result: AssociateResult::RejectedPermanent, ..
+                        }),
+                    ) => "the dialogue was refused".into(),
                     _ => "the dialogue was aborted".into(),
                 };
                 (abort.dtid, Primitive::Abort(reason))

@@ -103,7 +103,8 @@ impl Unitdata {
 
     /// Reads what follows the routing label.
     pub fn decode(octets: &[u8]) -> Result<Self, Error> {
-        let message = SccpMessage::decode(octets).map_err(|error| Error::Sccp(error.to_string()))?;
+        let message =
+            SccpMessage::decode(octets).map_err(|error| Error::Sccp(error.to_string()))?;
         let (handling, returned) = match &message {
             SccpMessage::Udt(udt) => (udt.message_handling, None),
             SccpMessage::Xudt(xudt) if is_segment(&xudt.optional_part) => {

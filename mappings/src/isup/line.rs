@@ -10,8 +10,8 @@ use enlace_isup::{
 
 use super::{Profile, length, read, write};
 use crate::{
-    Activity, Backward, CallEvent, Charging, CircuitStatus, Context, Detector, Fault, NoticeKind,
-    Release, Report, Setup, Signalling, Sound, Tone,
+    Activity, Backward, CallEvent, Carried, Charging, CircuitStatus, Context, Detector, Fault,
+    NoticeKind, Release, Report, Setup, Signalling, Sound, Tone,
 };
 
 #[derive(Debug, Clone)]
@@ -29,6 +29,8 @@ pub(super) struct CallData {
     /// The backward call indicators last sent.
     indicators: Option<BackwardCallIndicators>,
     category_asked: bool,
+    /// A message whose optional part is to go with the event that comes next.
+    companion: Option<Message>,
 }
 
 impl CallData {
@@ -42,6 +44,13 @@ impl CallData {
         env: &mut Env<'_>,
     ) -> u32 {
         use MessageType as M;
+        let companion = self.companion.take();
+        let accompany = |mut message: Message| {
+            let companion = companion.iter().filter(|companion| companion.kind() == message.kind());
+            let optional: Vec<_> = companion.flat_map(Message::optional).collect();
+            optional.into_iter().for_each(|(code, value)| message.push(code, value));
+            message
+        };
         let message = match event {
             CallEvent::Setup(setup) => {
                 seize(*setup, circuit, profile, env);
@@ -52,7 +61,7 @@ impl CallData {
                 parts
                     .into_iter()
                     .filter(|part| !part.is_empty())
-                    .for_each(|part| circuit.send(write::sam(part), env));
+                    .for_each(|part| circuit.send(accompany(write::sam(part)), env));
                 None
             }
             CallEvent::Continuity => {
@@ -89,13 +98,17 @@ impl CallData {
             CallEvent::ForwardTransfer => Some(Message::new(M::FOT)),
             CallEvent::Suspend(initiator) => Some(write::suspension(M::SUS, initiator)),
             CallEvent::Resume(initiator) => Some(write::suspension(M::RES, initiator)),
+            CallEvent::Relay(Carried(Some(message))) if is_plain(message.kind()) => {
+                self.companion = Some(message);
+                None
+            }
             CallEvent::Relay(carried) => carried.0,
             CallEvent::MoreDigits | CallEvent::PulsesSent(_) => None,
         };
         if let Some(message) =
             message.filter(|message| profile.procedures.recognition.message(message.kind()))
         {
-            circuit.send(message, env);
+            circuit.send(accompany(message), env);
         }
         0
     }
@@ -116,6 +129,13 @@ impl CallData {
         };
         Some(write::backward(kind, backward, &mut self.indicators, profile))
     }
+}
+
+/// Whether the event for a message has no place for its optional part. National ISUP gives these
+/// messages none, so the rare one that has it is relayed just before its event.
+fn is_plain(kind: MessageType) -> bool {
+    use MessageType as M;
+    matches!(kind, M::SAM | M::SUS | M::RES | M::OPR | M::FOT)
 }
 
 fn seize(setup: Setup, circuit: &mut Circuit, profile: &Profile, env: &mut Env<'_>) {
@@ -204,6 +224,9 @@ impl Line {
         let level = message.get().filter(|_| kind == MessageType::REL);
         if let Some(AutomaticCongestionLevel { level: level @ (1 | 2), .. }) = level {
             cx.report(Report::Congestion(level));
+        }
+        if is_plain(kind) && message.optional().next().is_some() {
+            cx.report(Report::Call(cic, CallEvent::Relay(Carried(Some(message.clone())))));
         }
         match read::event(message, &self.profile) {
             Ok(event) => {

@@ -60,6 +60,16 @@ fn q784_1_6_2_2_unknown_parameter_backward() {
 }
 
 #[test]
+fn transit_passes_the_unknown_parameters_of_every_message() {
+    let mut lab = Lab::default();
+    lab.answered();
+    for message in ["SUS 00", "RES 00", "OPR", "CPG 02"] {
+        lab.run(&format!("a1 > {message} 01 f4 01 aa 00 \n b1 < {message} 01 f4 01 aa 00"));
+    }
+    lab.run("a1 > OPR 00 \n b1 < OPR 00").cleared();
+}
+
+#[test]
 fn q784_1_7_2_10_unknown_parameter_in_rel() {
     let rel = "REL 02 04 02 80 90 f4 01 aa 00";
     Lab::default().answered().run(&format!("a1 > {rel} \n a1 < RLC 00 \n b1 < {rel}"));

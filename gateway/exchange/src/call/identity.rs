@@ -71,7 +71,8 @@ impl Control<'_, '_> {
 
     /// Asks for what this exchange needs before it routes; tells whether the call has to wait.
     pub(super) fn fetch_identity(&mut self) -> bool {
-        if self.call.identification.pending.is_some() {
+        // A request relayed for a circuit that has since failed is not worth waiting for.
+        if self.call.identification.pending.is_some_and(|purpose| purpose != Purpose::Relayed) {
             return true;
         }
         let route = &self.call.incoming.config;
@@ -91,12 +92,15 @@ impl Control<'_, '_> {
         calling || category
     }
 
-    /// INR does not cross the border (§3.4.4.1).
+    /// A request does not cross the border (§3.4.4.1), unless the route always fetches.
     fn can_fetch(&self) -> bool {
         let route = &self.call.incoming.config;
-        !self.call.identification.exhausted
-            && route.calling_number != Fetch::Never
-            && !route.international
+        let allowed = match route.calling_number {
+            Fetch::Always => true,
+            Fetch::OnRequest => !route.international,
+            Fetch::Never => false,
+        };
+        allowed && !self.call.identification.exhausted
     }
 
     fn ask(&mut self, purpose: Purpose, request: IdentityRequest) {
@@ -145,6 +149,7 @@ impl Control<'_, '_> {
         let owed = std::mem::take(&mut self.call.identification.owed);
         let Some(leg) = self.call.outgoing.as_ref().filter(|_| owed) else { return };
         let border = self.office.tables.border(&leg.config);
+        let calling = calling.or(leg.config.international.then_some(CallingNumber::NOT_AVAILABLE));
         let calling = calling
             .map(|calling| border.export_calling(calling).unwrap_or(CallingNumber::NOT_AVAILABLE));
         border.export_carried(&mut carried, calling.is_some_and(|calling| calling.is_available()));
