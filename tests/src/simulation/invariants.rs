@@ -8,7 +8,7 @@ use enlace_exchange::{CallId, CallRecord, CircuitName, Output, Slot, Subject, co
 use enlace_mappings::{NoticeKind, Signalling};
 use enlace_neighbour::Role;
 
-use super::Tally;
+use super::{Tally, layout::INTERVAL_MS};
 use crate::World;
 
 #[derive(Debug, Default)]
@@ -173,7 +173,7 @@ impl Invariants {
         })?;
         // The last pulse may have been due at the very instant of release.
         let tariff =
-            2 + record.duration_ms.saturating_sub(1) / 30_000..=2 + record.duration_ms / 30_000;
+            2 + record.duration_ms.saturating_sub(1) / INTERVAL_MS..=2 + record.duration_ms / INTERVAL_MS;
         let metered = route.charging_point && record.pulses > 0 && self.calm;
         ensure(!metered || tariff.contains(&record.pulses), || {
             format!("the tariff does not give {record:?}")

@@ -1,9 +1,11 @@
 //! The gateway and the neighbours of a run.
 
+use std::time::Duration;
+
 use enlace_common::Category;
 use enlace_exchange::{
     Config,
-    config::{ChargingRule, Fetch, Hunting, Rate, Route},
+    config::{ChargingRule, Fetch, Hunting, Rate, Route, Tariff},
 };
 use enlace_mappings::TariffKey;
 use fastrand::Rng;
@@ -12,6 +14,8 @@ use crate::{Audio, World, digits, isup, r2, tup};
 
 pub(super) const TRUNKS: usize = 6;
 pub(super) const CIRCUITS: u8 = 6;
+/// Of tariff 7: short, so that many pulses meet a fault.
+pub(super) const INTERVAL_MS: u64 = 4000;
 
 /// Two trunks of each system, with point codes on either side of the gateway's.
 pub(super) fn world(rng: &mut Rng) -> World {
@@ -44,6 +48,7 @@ fn configure(config: &mut Config, rng: &mut Rng) {
     let mut free = ChargingRule::new(Rate::Free);
     (free.called, free.categories) = (digits("2"), vec![Category::ORDINARY]);
     config.charging_rules = vec![ChargingRule::new(Rate::Tariff(TariffKey(7))), free];
+    config.tariffs.insert(TariffKey(7), Tariff::new(2, Some(Duration::from_millis(INTERVAL_MS))));
     config.mcid.served = (2..2 + TRUNKS)
         .map(|prefix| digits(&format!("{prefix}{}", super::traffic::SERVED)))
         .collect();
