@@ -119,6 +119,12 @@ fn errors_name_the_message_the_field_and_the_offset() {
 }
 
 #[test]
+fn an_inr_may_lack_its_pointer_to_the_optional_part() {
+    let (_, message) = Message::decode(&octets("0100 03 0100")).unwrap();
+    assert_eq!(message, read("0100 03 0100 00"));
+}
+
+#[test]
 fn parameters_are_described_in_words() {
     let described = |code, value: &str| {
         let fields = describe(ParameterCode(code), &octets(value)).unwrap();

@@ -163,7 +163,9 @@ impl Message {
             let mut target = follow(&mut reader, field(code))?.ok_or(missing)?;
             message.read_value(code, &mut target)?;
         }
+        // libss7 ends an INR before its pointer to the optional part. Nothing is lost by that.
         if format.optional
+            && !(message.kind == MessageType::INR && reader.is_empty())
             && let Some(mut part) = follow(&mut reader, "optional part")?
         {
             message.read_optional_part(&mut part)?;
