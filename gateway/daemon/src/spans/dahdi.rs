@@ -28,8 +28,6 @@ type Audio = [u8; Channel::AUDIO_BLOCK];
 const JITTER: Duration = Duration::from_millis(28);
 /// Blocks of silence written ahead of speech from a software span.
 const LEAD: usize = 2;
-/// Blocks of a sound written in one turn, until the kernel's buffers are full.
-const TOP_UP: usize = 4;
 /// How far, in octets, signal units are written ahead of the line.
 const LINK_LEAD: usize = 4 * Block::FRAMES;
 const RETRY: Duration = Duration::from_secs(1);
@@ -279,21 +277,20 @@ impl SpeechChannel {
         Ok(())
     }
 
-    /// Writes a sound far ahead, since a gap in an MF signal would make it two. Stopping it
-    /// discards what is left.
+    /// Fills the kernel's buffers with a sound, since a gap in an MF signal would make it two.
+    /// Stopping it discards what is left.
     fn top_up(&mut self, cx: &mut Context) -> io::Result<()> {
-        for _ in 0..TOP_UP {
+        loop {
             let audio = self.unwritten.get_or_insert_with(|| {
                 let mut audio: Audio = [0; _];
                 cx.switch.transmit(self.slot, &mut audio);
                 audio
             });
             if !self.channel.write(audio)? {
-                break;
+                return Ok(());
             }
             self.unwritten = None;
         }
-        Ok(())
     }
 }
 
