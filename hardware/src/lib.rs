@@ -1,7 +1,8 @@
 //! E1 spans: DAHDI, SAToP, G.704 framing, HDLC, G.711 and tones.
 //!
-//! Only [`dahdi`] and [`satop::Socket`] make system calls; the rest works on octets. Callbacks are
-//! `dyn`, so that the loops over octets are compiled here, where even debug builds are optimised.
+//! Only [`dahdi`], [`priority`] and [`satop::Socket`] make system calls; the rest works on octets.
+//! Callbacks are `dyn`, so that the loops over octets are compiled here, where even debug builds
+//! are optimised.
 
 pub mod dahdi;
 pub mod elastic;
@@ -9,6 +10,7 @@ pub mod g704;
 pub mod g711;
 pub mod hdlc;
 pub mod pattern;
+pub mod priority;
 pub mod satop;
 pub mod tone;
 

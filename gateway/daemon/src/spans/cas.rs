@@ -1,4 +1,4 @@
-//! Decides which changes of a slot's received ABCD bits are signals.
+//! The timing of one slot's ABCD bits.
 
 use std::{collections::VecDeque, time::Duration};
 
@@ -13,17 +13,67 @@ const SUSPICION: Duration = Duration::from_secs(3);
 const PULSE: Duration = Duration::from_millis(500);
 const MAX_WAITING: usize = 16;
 
+/// Lets codes out no faster than they came on their own clock, so that a pulse keeps its length
+/// when a late thread handles both its ends at once.
+#[derive(Debug)]
+pub(super) struct CasPacer {
+    /// The last code pushed, and how long ago that was.
+    latest: u8,
+    age: Duration,
+    /// Each with the time that the one before must be given.
+    waiting: VecDeque<(u8, Duration)>,
+    current: u8,
+    changed_at: Duration,
+}
+
+impl Default for CasPacer {
+    fn default() -> Self {
+        Self::starting_from(BLOCKING)
+    }
+}
+
+impl CasPacer {
+    fn starting_from(code: u8) -> Self {
+        let (age, waiting, changed_at) = Default::default();
+        Self { latest: code, age, waiting, current: code, changed_at }
+    }
+
+    /// Advances the clock on which codes come.
+    pub(super) fn pass(&mut self, elapsed: Duration) {
+        self.age += elapsed;
+    }
+
+    pub(super) fn push(&mut self, code: u8) {
+        if code == self.latest {
+            return;
+        }
+        if self.waiting.len() == MAX_WAITING {
+            self.waiting.pop_front();
+        }
+        let length = if self.age <= PULSE { self.age } else { Duration::ZERO };
+        self.waiting.push_back((code, length.saturating_sub(Block::DURATION)));
+        (self.latest, self.age) = (code, Duration::ZERO);
+    }
+
+    /// The next code, if it is due.
+    pub(super) fn poll(&mut self, now: Duration) -> Option<u8> {
+        let (code, _) = self.waiting.pop_front_if(|(_, wait)| now >= self.changed_at + *wait)?;
+        (self.current, self.changed_at) = (code, now);
+        Some(code)
+    }
+
+    pub(super) fn current(&self) -> u8 {
+        self.current
+    }
+}
+
+/// Decides which changes of the received bits are signals.
 #[derive(Debug)]
 pub(super) struct CasFilter {
-    /// The last code believed, and how long ago on the line that was.
-    accepted: u8,
-    age: Duration,
+    accepted: CasPacer,
     /// The code on the line, and for how long it has been there.
     present: u8,
     lasted: Duration,
-    /// Codes to report, each with the time that the one before must be given.
-    waiting: VecDeque<(u8, Duration)>,
-    reported_at: Duration,
 }
 
 impl Default for CasFilter {
@@ -34,45 +84,30 @@ impl Default for CasFilter {
 
 impl CasFilter {
     fn starting_from(code: u8) -> Self {
-        let (lasted, reported_at) = Default::default();
-        Self {
-            accepted: code,
-            age: lasted,
-            present: code,
-            lasted,
-            waiting: VecDeque::new(),
-            reported_at,
-        }
+        Self { accepted: CasPacer::starting_from(code), present: code, lasted: Duration::ZERO }
     }
 
     /// Takes the bits after `elapsed` more of the line; `None` while the line is faulty.
     pub(super) fn sample(&mut self, code: Option<u8>, elapsed: Duration) {
-        let code = code.unwrap_or(self.accepted);
-        self.age += elapsed;
+        let code = code.unwrap_or(self.accepted.latest);
+        self.accepted.pass(elapsed);
         self.lasted = if code == self.present { self.lasted + elapsed } else { Duration::ZERO };
         self.present = code;
-        if code != self.accepted && self.lasted >= self.needed(code) {
-            let length = if self.age <= PULSE { self.age } else { Duration::ZERO };
-            if self.waiting.len() == MAX_WAITING {
-                self.waiting.pop_front();
-            }
-            self.waiting.push_back((code, length.saturating_sub(Block::DURATION)));
-            (self.accepted, self.age) = (code, Duration::ZERO);
+        if code != self.accepted.latest && self.lasted >= self.needed(code) {
+            self.accepted.push(code);
         }
     }
 
     /// No signal changes both halves of the code at once; a dead line's zeros or ones do.
     fn needed(&self, code: u8) -> Duration {
-        let changed = code ^ self.accepted;
+        let changed = code ^ self.accepted.latest;
         let suspect = matches!(code, 0b0000 | 0b1111) && changed >> 2 != 0 && changed & 0b11 != 0;
         if suspect { SUSPICION } else { PERSISTENCE }
     }
 
     /// The next change to report.
     pub(super) fn poll(&mut self, now: Duration) -> Option<Abcd> {
-        let (code, _) = self.waiting.pop_front_if(|(_, wait)| now >= self.reported_at + *wait)?;
-        self.reported_at = now;
-        Some(Abcd::masked(code))
+        self.accepted.poll(now).map(Abcd::masked)
     }
 
     /// Forgets the past, and gives the bits as they stand.

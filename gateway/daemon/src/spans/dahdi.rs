@@ -16,6 +16,7 @@ use enlace_hardware::{
 
 use super::{
     Event, SlotPlan, SlotUse, SpanAlarm, SpanCounters, SpanSettings,
+    cas::CasPacer,
     link::Link,
     queues::UNIT_OVERHEAD,
     span::{Context, Line, Slots, is_dead},
@@ -39,8 +40,8 @@ pub(super) struct DahdiLine {
     plan: SlotPlan,
     /// The open card, or when to try it again.
     card: Result<Card, Duration>,
-    /// The bits to send, by time slot.
-    abcd: [u8; SLOTS],
+    /// By time slot.
+    abcd: [CasPacer; SLOTS],
     errors: Errors,
 }
 
@@ -90,7 +91,7 @@ impl DahdiLine {
             number,
             plan,
             card,
-            abcd: [BLOCKING; SLOTS],
+            abcd: Default::default(),
             errors: Errors::default(),
         })
     }
@@ -132,17 +133,24 @@ impl Line for DahdiLine {
         Some(SpanAlarm::DeviceLost)
     }
 
-    fn transmit(&mut self, slots: &mut Slots, cx: &mut Context) {
+    fn tick(&mut self, _slots: &mut Slots, _cx: &mut Context) {
+        self.abcd.iter_mut().for_each(|pacer| pacer.pass(Block::DURATION));
+        for link in self.card.iter_mut().flat_map(|card| &mut card.links) {
+            link.ahead = link.ahead.saturating_sub(Block::FRAMES);
+        }
+    }
+
+    fn finish(&mut self, slots: &mut Slots, cx: &mut Context) {
         let Ok(card) = &mut self.card else {
             return slots.links.iter_mut().for_each(|link| drop(link.pop(&mut cx.outbox)));
         };
-        if let Err(error) = card.transmit(&self.abcd, slots, cx) {
+        if let Err(error) = card.transmit(&mut self.abcd, slots, cx) {
             self.lose(&error, cx);
         }
     }
 
     fn set_abcd(&mut self, timeslot: Timeslot, abcd: Abcd) {
-        self.abcd[timeslot.index()] = abcd.get();
+        self.abcd[timeslot.index()].push(abcd.get());
     }
 
     fn counters(&self) -> SpanCounters {
@@ -201,12 +209,14 @@ impl Card {
 
     fn transmit(
         &mut self,
-        abcd: &[u8; SLOTS],
+        abcd: &mut [CasPacer; SLOTS],
         slots: &mut Slots,
         cx: &mut Context,
     ) -> io::Result<()> {
         for speech in &mut self.speech {
-            speech.transmit(abcd[speech.slot.timeslot.index()], cx)?;
+            let pacer = &mut abcd[speech.slot.timeslot.index()];
+            pacer.poll(cx.now);
+            speech.transmit(pacer.current(), cx)?;
         }
         let mut links = self.links.iter_mut().zip(&mut slots.links);
         links.try_for_each(|(channel, link)| channel.transmit(link, cx))
@@ -323,7 +333,6 @@ impl LinkChannel {
     }
 
     fn transmit(&mut self, link: &mut Link, cx: &mut Context) -> io::Result<()> {
-        self.ahead = self.ahead.saturating_sub(Block::FRAMES);
         while self.ahead < LINK_LEAD
             && let Some(unit) = link.peek()
             && self.channel.write_frame(unit)?

@@ -14,7 +14,7 @@ use std::{
 };
 
 use enlace_exchange::SpanId;
-use enlace_hardware::{g704::Block, satop::Socket};
+use enlace_hardware::{g704::Block, priority, satop::Socket};
 
 use super::{
     Command, MediaSwitch,
@@ -54,6 +54,9 @@ impl Engine {
 
     /// Runs until the handle is dropped.
     pub(super) fn run(mut self) {
+        if let Err(error) = priority::raise() {
+            tracing::debug!("the spans are served at ordinary priority: {error}");
+        }
         loop {
             if self.spans.is_empty() {
                 let Ok(request) = self.inbox.recv() else { return };
@@ -81,8 +84,9 @@ impl Engine {
             let is_due = |request: &mut Request| request.at < self.due || self.due > now;
             let due: Vec<_> = std::iter::from_fn(|| self.requests.pop_front_if(is_due)).collect();
             due.into_iter().for_each(|request| self.carry_out(request));
-            self.spans.values_mut().for_each(|span| span.transmit(&mut self.cx));
+            self.spans.values_mut().for_each(|span| span.tick(&mut self.cx));
         }
+        self.spans.values_mut().for_each(|span| span.finish(&mut self.cx));
         connected
     }
 

@@ -24,7 +24,7 @@ use super::{
 };
 
 /// No packet for this long is a loss of signal. A shorter silence may be only a late sender.
-const SILENCE: Duration = Duration::from_millis(500);
+const SILENCE: Duration = Duration::from_secs(1);
 
 pub(super) struct SatopLine {
     name: String,
@@ -175,7 +175,7 @@ impl Line for SatopLine {
         self.alarm()
     }
 
-    fn transmit(&mut self, slots: &mut Slots, cx: &mut Context) {
+    fn tick(&mut self, slots: &mut Slots, cx: &mut Context) {
         let owed = std::mem::take(&mut self.owed);
         let follows = self.settings.clock == Clock::Received && self.deframer.is_aligned();
         (0..if follows { owed } else { 1 }).for_each(|_| self.send_block(slots, cx));

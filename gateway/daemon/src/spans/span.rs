@@ -49,7 +49,10 @@ pub(super) trait Line: Send {
     fn receive(&mut self, slots: &mut Slots, cx: &mut Context) -> Option<SpanAlarm>;
 
     /// Called for each 4 ms of the internal clock.
-    fn transmit(&mut self, slots: &mut Slots, cx: &mut Context);
+    fn tick(&mut self, slots: &mut Slots, cx: &mut Context);
+
+    /// Called at the end of each wake, however many ticks it had.
+    fn finish(&mut self, _slots: &mut Slots, _cx: &mut Context) {}
 
     fn set_abcd(&mut self, timeslot: Timeslot, abcd: Abcd);
 
@@ -138,8 +141,12 @@ impl Span {
         }
     }
 
-    pub(super) fn transmit(&mut self, cx: &mut Context) {
-        self.line.transmit(&mut self.slots, cx);
+    pub(super) fn tick(&mut self, cx: &mut Context) {
+        self.line.tick(&mut self.slots, cx);
+    }
+
+    pub(super) fn finish(&mut self, cx: &mut Context) {
+        self.line.finish(&mut self.slots, cx);
     }
 
     pub(super) fn receive(&mut self, cx: &mut Context) {

@@ -231,7 +231,7 @@ fn a_failed_line_is_seen_at_both_ends_and_returns_with_its_present_bits() {
     {
         let mut pair = Pair::busy(|_, _| {});
         let healthy = std::mem::replace(&mut pair.meddle, meddle);
-        pair.run(1200);
+        pair.run(1700);
         assert_eq!(pair.b.signals(), [down(alarm)]);
         assert_eq!(pair.a.signals(), [down(SpanAlarm::RemoteAlarm)]);
         assert!(pair.b.errored > 64, "enough for the link to fail");
