@@ -15,14 +15,7 @@ pub(super) fn encode(
         let octets = message.encode(cic)?;
         let victim = (octets.len() > Msu::MAX_DATA).then(|| first_to_go(&message, recognition));
         let Some(code) = victim.flatten() else { return Ok((octets, dropped)) };
-        // A mandatory parameter of the same name comes first, and stays.
-        let optional = message.optional().filter(|&(other, _)| other == code).count();
-        let mut mandatory =
-            message.parameters().filter(|&(other, _)| other == code).count() - optional;
-        message.rewrite(|other, value| {
-            let keep = other != code || std::mem::take(&mut mandatory) > 0;
-            keep.then(|| value.into())
-        });
+        message.retain_optional(|other| other != code);
         dropped.push(code);
     }
 }

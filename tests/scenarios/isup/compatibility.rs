@@ -72,7 +72,9 @@ fn transit_passes_the_unknown_parameters_of_every_message() {
 #[test]
 fn q784_1_7_2_10_unknown_parameter_in_rel() {
     let rel = "REL 02 04 02 80 90 f4 01 aa 00";
-    Lab::default().answered().run(&format!("a1 > {rel} \n a1 < RLC 00 \n b1 < {rel}"));
+    Lab::default()
+        .answered()
+        .run(&format!("a1 > {rel} \n a1 < RLC 01 12 03 83 e3 f4 00 \n b1 < {REL}"));
     Lab::default()
         .isup_to_tup(0x0a)
         .run(&format!("a1 > {rel} \n a1 < RLC 01 12 03 83 e3 f4 00 \n t1 < CLF"));

@@ -172,8 +172,8 @@ impl Invariants {
             format!("pulses before answer in {record:?}")
         })?;
         // The last pulse may have been due at the very instant of release.
-        let tariff =
-            2 + record.duration_ms.saturating_sub(1) / INTERVAL_MS..=2 + record.duration_ms / INTERVAL_MS;
+        let tariff = 2 + record.duration_ms.saturating_sub(1) / INTERVAL_MS
+            ..=2 + record.duration_ms / INTERVAL_MS;
         let metered = route.charging_point && record.pulses > 0 && self.calm;
         ensure(!metered || tariff.contains(&record.pulses), || {
             format!("the tariff does not give {record:?}")

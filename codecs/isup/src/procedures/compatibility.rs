@@ -153,11 +153,14 @@ impl Circuit {
         env.send(message);
     }
 
-    /// The RLC for a REL. It names the parameters that go no further, since CFN never answers REL.
-    pub(super) fn release_complete(&mut self, rel: &Message, env: &mut Env<'_>) -> Message {
+    /// The RLC for a REL. Even in transit, a REL loses its unrecognised parameters and the RLC names
+    /// them (§2.9.5.3.2), since nothing could answer for them further on.
+    pub(super) fn release_complete(&mut self, rel: &mut Message, env: &mut Env<'_>) -> Message {
+        let recognition = env.settings.recognition;
         self.compatibility.undecided = Names::default();
-        if self.compatibility.transit != Some(true) {
-            self.compatibility.undecided.extend(env.settings.recognition.strangers(rel));
+        self.compatibility.undecided.extend(recognition.strangers(rel));
+        if !self.compatibility.undecided.0.is_empty() {
+            rel.retain_optional(|code| recognition.parameter(MessageType::REL, code));
         }
         self.report_discarded(MessageType::RLC, env).unwrap_or(Message::new(MessageType::RLC))
     }

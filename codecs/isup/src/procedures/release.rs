@@ -32,8 +32,8 @@ impl Circuit {
         self.start(Timer::T1, env);
     }
 
-    pub(super) fn on_release(&mut self, rel: Message, env: &mut Env<'_>) {
-        let rlc = self.release_complete(&rel, env);
+    pub(super) fn on_release(&mut self, mut rel: Message, env: &mut Env<'_>) {
+        let rlc = self.release_complete(&mut rel, env);
         if self.state.phase().is_some() {
             env.act(Action::Deliver(rel));
         }

@@ -70,14 +70,27 @@ impl Message {
 
     /// The parameters of the optional part.
     pub fn optional(&self) -> impl Iterator<Item = (ParameterCode, &[u8])> {
+        let mut is_optional = self.sorter();
+        self.parameters().filter(move |&(code, _)| is_optional(code))
+    }
+
+    /// Drops the optional parameters for which `keep` is false.
+    pub fn retain_optional(&mut self, keep: impl Fn(ParameterCode) -> bool) {
+        let mut is_optional = self.sorter();
+        self.rewrite(|code, value| (!is_optional(code) || keep(code)).then(|| value.into()));
+    }
+
+    /// Given each parameter in turn, tells whether it is optional: of those with a mandatory
+    /// name, all but the first are.
+    fn sorter(&self) -> impl FnMut(ParameterCode) -> bool + use<> {
         let mut mandatory: SmallVec<[ParameterCode; 8]> = SmallVec::new();
         if let Some(format) = Format::of(self.kind) {
             mandatory.extend(format.mandatory());
         }
-        self.parameters().filter(move |(code, _)| {
-            let place = mandatory.iter().position(|other| other == code);
+        move |code| {
+            let place = mandatory.iter().position(|&other| other == code);
             place.map(|place| mandatory.swap_remove(place)).is_none()
-        })
+        }
     }
 
     /// The contents of the first parameter with this name.
