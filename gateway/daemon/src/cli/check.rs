@@ -3,12 +3,13 @@
 use std::io::{self, Write};
 
 use clap::Args;
-use enlace_exchange::config::Route;
+use enlace_exchange::{Exchange, config::Route};
 use serde_json::json;
 
 use super::ConfigFile;
 use crate::{
     config::{ConfigError, Configuration},
+    control::{Output, explain::Question},
     spans::system_conf,
 };
 
@@ -18,13 +19,21 @@ pub(super) struct Arguments {
     #[arg(long)]
     json: bool,
     /// Print the lines of /etc/dahdi/system.conf that the configuration needs
-    #[arg(long, conflicts_with = "json")]
+    #[arg(long, conflicts_with_all = ["json", "number"])]
     dahdi: bool,
+    #[command(flatten)]
+    question: Question,
 }
 
 pub(super) fn run(arguments: &Arguments, file: &ConfigFile) -> anyhow::Result<()> {
     let out = &mut io::stdout().lock();
     let loaded = file.load();
+    if let (Ok(Configuration { exchange: config, .. }), Some(_)) =
+        (&loaded, arguments.question.number)
+    {
+        let (exchange, output) = (Exchange::new(config.clone()), Output { json: arguments.json });
+        return Ok(write!(out, "{}", arguments.question.answer(&exchange, config, output)?)?);
+    }
     if arguments.json {
         writeln!(out, "{}", loaded.as_ref().map_or_else(error_as_json, summary_as_json))?;
     }

@@ -6,6 +6,8 @@ mod check;
 mod decode;
 mod demo;
 mod logging;
+mod manual;
+mod remote;
 mod run;
 
 use std::{
@@ -16,7 +18,10 @@ use std::{
 
 use clap::{Args, Parser, Subcommand};
 
-use crate::config::{ConfigError, Configuration};
+use crate::{
+    config::{ConfigError, Configuration, Site},
+    control,
+};
 
 /// A TUP, ISUP and MFC-R2 interworking gateway.
 #[derive(Debug, Parser)]
@@ -34,10 +39,22 @@ enum Command {
     Demo(demo::Arguments),
     /// Run the gateway until SIGTERM or Ctrl-C
     Run(run::Arguments),
-    /// Check the configuration, without opening any device or socket
+    /// Check the configuration, or how it routes and charges a number
     Check(check::Arguments),
+    #[command(flatten)]
+    Remote(control::Command),
+    /// Show or export call records, tickets and malicious-call listings
+    Records(control::records::Query),
     /// Show the messages of a capture, or one given in hexadecimal
     Decode(decode::Arguments),
+    /// Print the completions for a shell
+    Completions { shell: clap_complete::Shell },
+    /// Print the manual page
+    Manual {
+        /// Write it to this folder, with a page for each command
+        #[arg(long)]
+        folder: Option<PathBuf>,
+    },
 }
 
 #[derive(Debug, Args)]
@@ -49,7 +66,15 @@ struct ConfigFile {
 
 impl ConfigFile {
     fn load(&self) -> Result<Configuration, ConfigError> {
-        Configuration::load(&self.config.clone().map_or_else(Configuration::locate, Ok)?)
+        Configuration::load(&self.path()?)
+    }
+
+    fn site(&self) -> Result<Site, ConfigError> {
+        Site::of(&self.path()?)
+    }
+
+    fn path(&self) -> Result<PathBuf, ConfigError> {
+        self.config.clone().map_or_else(Configuration::locate, Ok)
     }
 }
 
@@ -61,6 +86,10 @@ pub fn main() -> ExitCode {
         Command::Run(arguments) => run::run(&arguments, &config),
         Command::Check(arguments) => check::run(&arguments, &config),
         Command::Decode(arguments) => decode::run(&arguments),
+        Command::Remote(command) => remote::run(&command, &config),
+        Command::Records(query) => remote::records(&query, &config),
+        Command::Completions { shell } => manual::completions(shell),
+        Command::Manual { folder } => manual::pages(folder.as_deref()),
     };
     let Err(error) = outcome else { return ExitCode::SUCCESS };
     // A reader such as `head` has all that it wants.
@@ -68,5 +97,5 @@ pub fn main() -> ExitCode {
         return ExitCode::SUCCESS;
     }
     writeln!(io::stderr(), "error: {error:#}").unwrap_or_default();
-    ExitCode::from(if error.is::<ConfigError>() { 2 } else { 1 })
+    ExitCode::from(control::exit_status(&error))
 }

@@ -29,6 +29,7 @@ pub(super) const KEYS: &[&str] = &[
     "holidays",
     "state_dir",
     "max_call_rate",
+    "shutdown_wait",
 ];
 
 pub(super) fn read(table: &Table) -> Result<Config, Invalid> {
@@ -36,13 +37,15 @@ pub(super) fn read(table: &Table) -> Result<Config, Invalid> {
     let networks = NetworkIndicator::NAMED.iter().filter_map(|&code| Some((code.name()?, code)));
     table.set("network", &mut config.network, |item| item.choice(&networks.collect::<Vec<_>>()))?;
     table.set("country_code", &mut config.country_code, |item| decimal(item, 3))?;
-    table.set("time_zone", &mut config.time_zone, |item| {
-        let zone = TimeZone::get(&item.text()?);
-        zone.map_err(|_| item.expected("a time zone such as \"America/Montevideo\""))
-    })?;
+    table.set("time_zone", &mut config.time_zone, time_zone)?;
     config.holidays = table.each("holidays", limits::ENTRIES, Item::parse)?;
     config.max_call_rate = table.read("max_call_rate", |item| item.number(1..=10_000_000))?;
     Ok(config)
+}
+
+pub(super) fn time_zone(item: &Item) -> Result<TimeZone, Invalid> {
+    let zone = TimeZone::get(&item.text()?);
+    zone.map_err(|_| item.expected("a time zone such as \"America/Montevideo\""))
 }
 
 pub(super) fn dial_plan(root: &Table, routes: &[Route]) -> Result<Vec<Destination>, Invalid> {

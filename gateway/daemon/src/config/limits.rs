@@ -1,4 +1,4 @@
-//! The most that a configuration may hold.
+//! The most that a configuration may hold, and that may be asked of a running gateway.
 
 pub const FILE_OCTETS: usize = 32 << 20;
 pub const NAME_LENGTH: usize = 64;
@@ -16,5 +16,10 @@ pub const PREFIXES: usize = 250_000;
 pub const OVERFLOW_ROUTES: usize = 16;
 pub const CHARGING_RULES: usize = 10_000;
 pub const SERVED_NUMBERS: usize = 100_000;
+pub const SERIAL_PORTS: usize = 16;
+/// Commands at once, traces among them.
+pub const CONTROL_CONNECTIONS: usize = 64;
+pub const COMMAND_OCTETS: usize = 64 << 10;
+pub const CONSOLE_CONNECTIONS: usize = 128;
 /// Any other list or table.
 pub const ENTRIES: usize = 1024;

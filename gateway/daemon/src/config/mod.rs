@@ -11,6 +11,7 @@ pub mod limits;
 mod link_sets;
 mod m3ua;
 mod routes;
+mod service;
 mod source;
 mod spans;
 #[cfg(test)]
@@ -21,17 +22,23 @@ mod values;
 use std::{
     collections::BTreeMap,
     path::{Path, PathBuf},
+    time::Duration,
 };
 
 use enlace_exchange::{Config, SpanId};
+use jiff::tz::TimeZone;
 
-pub use self::error::ConfigError;
+pub use self::{
+    error::ConfigError,
+    service::{ConsoleSettings, RecordSettings, SerialSettings, Token},
+};
 use self::{
     error::Invalid,
     source::Source,
     spans::SpanTable,
     tree::{Item, Table},
 };
+pub(crate) use self::{tree::none_of, values::range};
 use crate::{network::NetworkSettings, runtime::Plant};
 
 const SECTIONS: &[&str] = &[
@@ -44,10 +51,48 @@ const SECTIONS: &[&str] = &[
     "tariffs",
     "charging_rules",
     "mcid",
+    "records",
+    "console",
+    "serial",
 ];
 
 /// Where the file is looked for when none is named.
 const PLACES: [&str; 2] = ["enlace.toml", "/etc/enlace/enlace.toml"];
+
+/// How long a stop waits for calls to end, unless the file says.
+const SHUTDOWN_WAIT: Duration = Duration::from_secs(10);
+
+/// As much of a configuration as it takes to find a gateway and read its records.
+#[derive(Debug, Clone)]
+pub(crate) struct Site {
+    pub(crate) state_dir: PathBuf,
+    pub(crate) time_zone: TimeZone,
+}
+
+impl Site {
+    /// Passes over mistakes in other keys: a file that is being edited must not cut the engineer
+    /// off from the running gateway.
+    pub(crate) fn of(path: &Path) -> Result<Self, ConfigError> {
+        let source = Source::salvage(path, "exchange", &["state_dir", "time_zone"])?;
+        let read = || {
+            let section =
+                Item::root(&source.tree).any_table()?.read("exchange", Item::any_table)?;
+            let get = |key| section.as_ref().and_then(|section| section.get(key));
+            let time_zone = get("time_zone").and_then(|item| exchange::time_zone(item).ok());
+            let state_dir = state_dir(path, get("state_dir"))?;
+            Ok(Self { state_dir, time_zone: time_zone.unwrap_or(TimeZone::UTC) })
+        };
+        read().map_err(|invalid| source.explain(invalid))
+    }
+}
+
+fn folder(file: &Path) -> &Path {
+    file.parent().unwrap_or(file)
+}
+
+fn state_dir(file: &Path, item: Option<&Item>) -> Result<PathBuf, Invalid> {
+    Ok(folder(file).join(item.map_or(Ok("state".into()), values::words)?))
+}
 
 /// A configuration that has passed every check.
 #[derive(Debug, Clone)]
@@ -59,6 +104,11 @@ pub struct Configuration {
     pub state_dir: PathBuf,
     pub plant: Plant,
     pub exchange: Config,
+    /// How long a stop waits for calls to end.
+    pub shutdown_wait: Duration,
+    pub records: RecordSettings,
+    pub console: Option<ConsoleSettings>,
+    pub serial: Vec<SerialSettings>,
     /// Every span that this process has known, by its name in lower case.
     span_ids: BTreeMap<String, SpanId>,
 }
@@ -91,6 +141,10 @@ impl Configuration {
         Self::build(&Source::new(path, text.as_bytes(), [])?, BTreeMap::new())
     }
 
+    pub(crate) fn site(&self) -> Site {
+        Site { state_dir: self.state_dir.clone(), time_zone: self.exchange.time_zone.clone() }
+    }
+
     fn build(source: &Source, span_ids: BTreeMap<String, SpanId>) -> Result<Self, ConfigError> {
         let root = Item::root(&source.tree).table(SECTIONS);
         let configuration = root.and_then(|root| Self::read(&source.path, &root, span_ids));
@@ -117,13 +171,20 @@ impl Configuration {
         exchange.tariffs = charging::tariffs(root)?;
         exchange.charging_rules = charging::rules(root, &exchange.tariffs)?;
         exchange.mcid = exchange::mcid(root)?;
-        let state_dir = section.read("state_dir", values::words)?.unwrap_or_else(|| "state".into());
+        let shutdown_wait = section.read("shutdown_wait", |item| match &*item.text()? {
+            "0" | "0s" => Ok(Duration::ZERO),
+            _ => values::duration(item),
+        })?;
         Ok(Self {
             path: path.into(),
             name: section.read("name", values::words)?.unwrap_or_else(|| "enlace".into()),
-            state_dir: path.parent().unwrap_or(path).join(state_dir),
+            state_dir: state_dir(path, section.get("state_dir"))?,
             plant: Plant { spans: spans.into_settings(), network },
             exchange,
+            shutdown_wait: shutdown_wait.unwrap_or(SHUTDOWN_WAIT),
+            records: service::records(root)?,
+            console: root.read("console", service::console)?,
+            serial: service::serial_ports(root, folder(path))?,
             span_ids,
         })
     }

@@ -35,12 +35,30 @@ pub(super) struct Source {
 
 impl Source {
     pub(super) fn read(path: &Path) -> Result<Self, ConfigError> {
-        let mut octets = Vec::new();
-        File::open(path)
-            .and_then(|file| file.take(limits::FILE_OCTETS as u64 + 1).read_to_end(&mut octets))
-            .map_err(|error| ConfigError::in_file(path, format!("cannot be read: {error}")))?;
-        let variables = Env::prefixed(PREFIX);
-        Self::new(path, &octets, variables.iter().map(|(name, value)| (name.to_string(), value)))
+        Self::new(path, &contents(path)?, variables())
+    }
+
+    /// As [`Self::read`]; but of a file that is not valid TOML, it takes the lines that set these
+    /// keys of one section.
+    pub(super) fn salvage(path: &Path, section: &str, keys: &[&str]) -> Result<Self, ConfigError> {
+        let octets = contents(path)?;
+        Self::new(path, &octets, variables()).or_else(|error| {
+            let text = decode(&octets).map_err(|_| error.clone())?;
+            let setting = |line: &str| {
+                let (key, value) = line.split_once('=')?;
+                let key = key.rsplit('.').next()?.trim();
+                keys.iter()
+                    .any(|known| same_key(key, known))
+                    .then(|| format!("{section}.{key} = {value}\n"))
+            };
+            let lines: String = text
+                .lines()
+                .filter(|line| !line.trim_start().starts_with('#'))
+                .filter_map(setting)
+                .collect();
+            let ours = variables().filter(|(name, _)| name.to_lowercase().starts_with(section));
+            Self::new(path, lines.as_bytes(), ours).map_err(|_| error)
+        })
     }
 
     pub(super) fn new(
@@ -148,6 +166,19 @@ impl Source {
         }
         Some((span.map(|span| line_at(&self.text, span.start)), depth))
     }
+}
+
+fn contents(path: &Path) -> Result<Vec<u8>, ConfigError> {
+    let mut octets = Vec::new();
+    File::open(path)
+        .and_then(|file| file.take(limits::FILE_OCTETS as u64 + 1).read_to_end(&mut octets))
+        .map_err(|error| ConfigError::in_file(path, format!("cannot be read: {error}")))?;
+    Ok(octets)
+}
+
+fn variables() -> impl Iterator<Item = (String, String)> {
+    let variables = Env::prefixed(PREFIX);
+    variables.iter().map(|(name, value)| (name.to_string(), value)).collect::<Vec<_>>().into_iter()
 }
 
 fn variable(name: &str) -> String {

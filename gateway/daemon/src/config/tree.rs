@@ -22,7 +22,7 @@ pub(super) fn same_key(a: &str, b: &str) -> bool {
 }
 
 /// Says that `found` is none of `known`, and which it is nearest to.
-pub(super) fn none_of<'a>(what: &str, found: &str, known: impl Iterator<Item = &'a str>) -> String {
+pub(crate) fn none_of<'a>(what: &str, found: &str, known: impl Iterator<Item = &'a str>) -> String {
     let known: Vec<_> = known.collect();
     let distance = |name: &&&str| strsim::osa_distance(&name.to_lowercase(), &found.to_lowercase());
     match known.iter().min_by_key(distance) {
@@ -115,6 +115,10 @@ impl<'a> Item<'a> {
             }
         };
         table.iter().map(entry).collect()
+    }
+
+    pub(super) fn any_table(&self) -> Result<Table<'a>, Invalid> {
+        Ok(Table { item: self.clone(), entries: self.entries(limits::ENTRIES)? })
     }
 
     /// A table that may have only these keys.

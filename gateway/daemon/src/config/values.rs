@@ -17,7 +17,7 @@ pub(super) fn ends(text: &str) -> (&str, &str) {
     (first.trim(), last.trim())
 }
 
-pub(super) fn range(text: &str, within: &RangeInclusive<u16>) -> Option<RangeInclusive<u16>> {
+pub(crate) fn range(text: &str, within: &RangeInclusive<u16>) -> Option<RangeInclusive<u16>> {
     let (first, last) = ends(text);
     let (first, last) = (first.parse().ok()?, last.parse().ok()?);
     (first <= last && within.contains(&first) && within.contains(&last)).then_some(first..=last)

@@ -19,7 +19,7 @@ use verdict::{Finding, Observed};
 
 use crate::{
     runtime,
-    trace::{CaptureWriter, Event, Ladder, Way, What},
+    trace::{CaptureWriter, Event, Ladder, What},
 };
 
 /// The name that runs every scenario.
@@ -179,17 +179,9 @@ impl Demo<'_> {
     }
 
     fn save(&mut self, time: Time, event: &Event) -> std::io::Result<()> {
-        let Some(capture) = &mut self.capture else { return Ok(()) };
-        let (time, arrow) = (
-            runtime::timestamp(time).try_into().map_err(std::io::Error::other)?,
-            if event.way == Way::Sent { "<-" } else { "->" },
-        );
-        match &event.what {
-            What::Message(msu, _) => capture.msu(time, msu),
-            What::R2(text) => {
-                capture.text(time, "R2", &format!("{} {arrow} {text}", event.place()))
-            }
-            _ => Ok(()),
+        match (&mut self.capture, &event.what) {
+            (None, _) | (_, What::Note(_)) => Ok(()),
+            (Some(capture), _) => capture.event(runtime::timestamp(time), event),
         }
     }
 }

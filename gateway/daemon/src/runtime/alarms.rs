@@ -15,12 +15,15 @@ pub enum Source {
     Span(String),
     Network(Element),
     Switch(Subject),
+    /// A part of the process, such as `records`.
+    Service(String),
 }
 
 impl fmt::Display for Source {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Span(name) => write!(f, "span {name}"),
+            Self::Service(part) => f.write_str(part),
             Self::Network(element) => element.fmt(f),
             Self::Switch(Subject::Route(name)) => write!(f, "route {name}"),
             Self::Switch(Subject::Circuit(name)) => write!(f, "circuit {name}"),

@@ -9,6 +9,7 @@ use std::{
 };
 
 use enlace_common::Msu;
+use jiff::Timestamp;
 use pcap_file::{
     DataLink,
     pcapng::{
@@ -18,6 +19,8 @@ use pcap_file::{
         },
     },
 };
+
+use super::{Event, Way, What};
 
 // The tags of Wireshark's exported PDUs.
 const END: u16 = 0;
@@ -68,8 +71,28 @@ impl<W: Write> CaptureWriter<W> {
         self.packet(Interface::Text, time, octets)
     }
 
+    /// A message as itself, and anything else as text with an arrow to or from its circuit.
+    pub fn event(&mut self, time: Timestamp, event: &Event) -> io::Result<()> {
+        let time = time.try_into().map_err(io::Error::other)?;
+        let arrow = match event.way {
+            Way::Received => "->",
+            Way::Sent => "<-",
+            Way::Here => "--",
+        };
+        let text = || format!("{} {arrow} {event}", event.place());
+        match &event.what {
+            What::Message(msu, _) => self.msu(time, msu),
+            What::R2(_) => self.text(time, "R2", &text()),
+            What::Note(_) => self.text(time, "enlace", &text()),
+        }
+    }
+
     pub fn flush(&mut self) -> io::Result<()> {
         self.0.get_mut().flush()
+    }
+
+    pub fn get_mut(&mut self) -> &mut W {
+        self.0.get_mut()
     }
 
     pub fn into_inner(self) -> W {

@@ -60,6 +60,11 @@ impl Event {
         }
     }
 
+    /// A note that concerns no route.
+    pub fn remark(text: String) -> Self {
+        Self::note(&Subject::Exchange, text)
+    }
+
     fn on(circuit: &CircuitName, way: Way, what: What) -> Self {
         Self { route: Some(circuit.route.clone()), cic: Some(circuit.cic), way, what }
     }
@@ -117,6 +122,20 @@ impl Narrator {
             }
         }
         Self { routes: config.routes.clone(), channels }
+    }
+
+    /// Takes a new configuration. Circuits that it lacks are still told of, as they may be draining.
+    pub fn reconfigure(&mut self, config: &Config) {
+        let Self { mut routes, channels } = Self::new(config);
+        self.routes.retain(|old| config.routes.iter().all(|new| new.name != old.name));
+        routes.append(&mut self.routes);
+        self.routes = routes;
+        for (slot, new) in channels {
+            let kind = |it: &Channel| (it.circuit.clone(), it.monitor.is_some());
+            if self.channels.get(&slot).map(kind) != Some(kind(&new)) {
+                self.channels.insert(slot, new);
+            }
+        }
     }
 
     pub fn input(&mut self, input: &Input) -> Option<Event> {

@@ -16,7 +16,7 @@ const IAM: &str = "01 00 2001 0a 00 02 08 06 03 10 42002143 0a 06 03 13 74214365
 fn configuration(west: &str, east: u16) -> String {
     format!(
         r#"
-        exchange.point_code = 2000
+        exchange = {{ point_code = 2000, shutdown_wait = "0s" }}
         m3ua.west = {{ role = "server", transport = "tcp", local = "{west}", remote = "127.0.0.1", reaches = 1000 }}
         m3ua.east = {{ role = "client", transport = "tcp", remote = "127.0.0.1:{east}", reaches = 3000 }}
         routes.west = {{ signalling = "isup", point_code = 1000, circuits = {{ cics = "1-16" }}, timers.t1 = "1s" }}
@@ -165,11 +165,13 @@ fn a_call_crosses_and_is_cleared() {
 }
 
 #[test]
-fn a_stop_releases_the_calls_that_are_up() {
+fn a_stop_blocks_the_circuits_and_releases_the_calls_that_are_up() {
     let (mut gateway, mut west, mut east, _) = in_conversation();
     assert!(gateway.terminate());
-    west.expect_isup(0x0C);
-    east.expect_isup(0x0C);
+    for peer in [&mut west, &mut east] {
+        peer.expect_isup(0x18);
+        peer.expect_isup(0x0C);
+    }
     gateway.await_log("has stopped");
 }
 

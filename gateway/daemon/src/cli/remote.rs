@@ -1,0 +1,47 @@
+//! The commands that go to a running gateway, and `records`, which needs none.
+
+use std::{
+    fs::File,
+    io::{self, BufWriter, IsTerminal, Write},
+    os::unix::fs::OpenOptionsExt,
+};
+
+use anyhow::Context;
+
+use super::ConfigFile;
+use crate::control::{
+    Command, Usage,
+    client::{self, Client},
+    records::Query,
+};
+
+pub(super) fn run(command: &Command, file: &ConfigFile) -> anyhow::Result<()> {
+    let client = Client::connect(&file.site()?.state_dir)?;
+    let mut out: Box<dyn Write> = match command.capture_file() {
+        Some(path) if path.as_os_str() != "-" => {
+            // It holds subscribers' numbers.
+            let file =
+                File::options().write(true).create(true).truncate(true).mode(0o640).open(path);
+            Box::new(file.with_context(|| format!("cannot write {}", path.display()))?)
+        }
+        Some(_) if io::stdout().is_terminal() => Err(Usage(
+            "a capture cannot be shown on a terminal; name a file, or use a pipe".into(),
+        ))?,
+        _ => Box::new(io::stdout().lock()),
+    };
+    let arguments = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
+    client.ask(&arguments.collect::<Vec<_>>(), &mut out, || {
+        if let Command::Trace(_) = command {
+            writeln!(io::stderr(), "Tracing; Ctrl-C stops it.").unwrap_or_default();
+        }
+    })
+}
+
+pub(super) fn records(query: &Query, file: &ConfigFile) -> anyhow::Result<()> {
+    let site = file.site()?;
+    query.export(
+        &site,
+        client::is_running(&site.state_dir),
+        &mut BufWriter::new(io::stdout().lock()),
+    )
+}

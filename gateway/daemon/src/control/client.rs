@@ -1,0 +1,87 @@
+//! The command line's end of the control socket.
+
+use std::{
+    io::{self, BufReader, ErrorKind, Read, Write},
+    os::unix::net::UnixStream,
+    path::Path,
+    time::Duration,
+};
+
+use anyhow::{Context, anyhow};
+
+use super::{
+    Usage,
+    socket::{self, OUTPUT},
+};
+
+/// How long the gateway has to begin its answer. A reload may have a large file to read.
+const PATIENCE: Duration = Duration::from_secs(60);
+
+pub(crate) struct Client(UnixStream);
+
+/// Whether a gateway is using the directory. In doubt, it is taken to be.
+pub(crate) fn is_running(state_dir: &Path) -> bool {
+    !socket::connect(state_dir).is_err_and(|error| is_absence(&error))
+}
+
+fn is_absence(error: &io::Error) -> bool {
+    matches!(error.kind(), ErrorKind::NotFound | ErrorKind::ConnectionRefused)
+}
+
+impl Client {
+    pub(crate) fn connect(state_dir: &Path) -> anyhow::Result<Self> {
+        let path = socket::path(state_dir);
+        let path = path.display();
+        socket::connect(state_dir).map(Self).map_err(|error| match error.kind() {
+            _ if is_absence(&error) => {
+                anyhow!("the gateway is not running: nothing listens on {path}")
+            }
+            ErrorKind::PermissionDenied => {
+                anyhow!("only the gateway's user and group may open {path}")
+            }
+            _ => anyhow!("cannot open {path}: {error}"),
+        })
+    }
+
+    /// Gives a command, and copies its answer to `out` as it comes. `begun` is called once the
+    /// gateway has taken it.
+    pub(crate) fn ask(
+        self,
+        arguments: &[String],
+        out: &mut dyn Write,
+        begun: impl FnOnce(),
+    ) -> anyhow::Result<()> {
+        let request = serde_json::to_string(arguments)? + "\n";
+        // If the gateway has turned us away, the reason is still there to be read.
+        (&self.0).write_all(request.as_bytes()).unwrap_or_default();
+        self.0.set_read_timeout(Some(PATIENCE))?;
+        let (mut reader, mut begun) = (BufReader::new(&self.0), Some(begun));
+        loop {
+            let (tag, octets) = read_frame(&mut reader).map_err(|error| match error.kind() {
+                ErrorKind::WouldBlock => anyhow!("the gateway does not answer"),
+                _ => anyhow!("the gateway has stopped"),
+            })?;
+            let problem = || String::from_utf8_lossy(&octets).into_owned();
+            match tag {
+                OUTPUT => {
+                    out.write_all(&octets).and_then(|()| out.flush()).context("cannot write")?
+                }
+                0 => return Ok(()),
+                2 => return Err(Usage(problem()).into()),
+                _ => return Err(anyhow!(problem())),
+            }
+            if let Some(begun) = begun.take() {
+                self.0.set_read_timeout(None)?;
+                begun();
+            }
+        }
+    }
+}
+
+fn read_frame(reader: &mut impl Read) -> io::Result<(u8, Vec<u8>)> {
+    let mut header = [0; 5];
+    reader.read_exact(&mut header)?;
+    let [tag, length @ ..] = header;
+    let mut octets = vec![0; u32::from_be_bytes(length) as usize];
+    reader.read_exact(&mut octets).map(|()| (tag, octets))
+}

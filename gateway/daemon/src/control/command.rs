@@ -1,0 +1,143 @@
+//! The grammar of the commands.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use enlace_common::Digits;
+
+use super::{
+    explain::Question,
+    records::Query,
+    target::{LinkName, Target},
+    trace::Options,
+};
+
+/// A command as the gateway reads it, from its socket or a terminal.
+#[derive(Debug, Parser)]
+#[command(name = "enlace", about = None, long_about = None, no_binary_name = true)]
+#[command(color = clap::ColorChoice::Never)]
+pub(crate) struct Line {
+    #[command(subcommand)]
+    pub(super) request: Request,
+    /// The command line has used this to find the socket.
+    #[arg(short, long, global = true, hide = true)]
+    config: Option<PathBuf>,
+}
+
+#[derive(Debug, Subcommand)]
+pub(super) enum Request {
+    #[command(flatten)]
+    Command(Command),
+    /// Explain how a number would be routed and charged
+    #[command(group = clap::ArgGroup::new("subject").arg("number").required(true))]
+    Check {
+        #[command(flatten)]
+        question: Question,
+        #[command(flatten)]
+        output: Output,
+    },
+    /// Show or export call records, tickets and malicious-call listings
+    Records(Query),
+}
+
+#[derive(Debug, Clone, Copy, Args)]
+pub(crate) struct Output {
+    /// Print one JSON object a line
+    #[arg(long)]
+    pub(crate) json: bool,
+}
+
+/// The commands that need a running gateway.
+#[derive(Debug, Subcommand)]
+pub(crate) enum Command {
+    /// Show the routes, spans and links at a glance
+    Status {
+        #[command(flatten)]
+        output: Output,
+    },
+    /// Show what each circuit is doing, and who has blocked it
+    Circuits {
+        #[command(flatten)]
+        circuits: Target,
+        /// Give a line to each circuit, in place of the map
+        #[arg(long)]
+        list: bool,
+        #[command(flatten)]
+        output: Output,
+    },
+    /// List the calls in progress
+    Calls {
+        /// Only those that come in or go out on this route
+        route: Option<String>,
+        #[command(flatten)]
+        output: Output,
+    },
+    /// List the alarms that stand
+    Alarms {
+        #[command(flatten)]
+        output: Output,
+    },
+    /// Follow the signalling as a ladder, or save it for Wireshark
+    Trace(Options),
+    #[command(flatten)]
+    Order(Order),
+}
+
+impl Command {
+    pub(crate) fn capture_file(&self) -> Option<&PathBuf> {
+        if let Self::Trace(options) = self { options.pcap.as_ref() } else { None }
+    }
+}
+
+/// The commands that change something. Each is logged.
+#[derive(Debug, Subcommand)]
+pub(crate) enum Order {
+    /// Take circuits out of service; calls on them go on
+    Block(CircuitOrder),
+    /// Return circuits to service
+    Unblock(CircuitOrder),
+    /// Bring both ends of circuits to idle, which drops their calls
+    Reset(CircuitOrder),
+    /// Make a continuity-check test call on idle circuits
+    Continuity(CircuitOrder),
+    /// Inhibit, uninhibit, deactivate or activate a signalling link
+    Link {
+        #[arg(ignore_case = true)]
+        action: LinkAction,
+        /// The link set and the link code, as in salto/0
+        link: LinkName,
+        #[command(flatten)]
+        output: Output,
+    },
+    /// Identify the present or last call to a served number as malicious
+    Mcid {
+        /// The called subscriber's whole national number
+        number: Digits,
+        #[command(flatten)]
+        output: Output,
+    },
+    /// Take the configuration file again, without dropping a call
+    Reload {
+        #[command(flatten)]
+        output: Output,
+    },
+}
+
+#[derive(Debug, Args)]
+#[command(group = clap::ArgGroup::new("which").args(["route", "span"]).required(true).multiple(true))]
+pub(crate) struct CircuitOrder {
+    #[command(flatten)]
+    pub(super) circuits: Target,
+    #[command(flatten)]
+    pub(super) output: Output,
+}
+
+#[derive(Debug, Clone, Copy, ValueEnum)]
+pub(crate) enum LinkAction {
+    /// Move its traffic to other links, and keep it aligned
+    Inhibit,
+    Uninhibit,
+    /// Take it out of service, even if it is the last
+    Deactivate,
+    Activate,
+}

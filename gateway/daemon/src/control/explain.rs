@@ -1,0 +1,166 @@
+//! `check --number`.
+
+use std::sync::Arc;
+
+use clap::Args;
+use enlace_common::{Category, Cause, Digits};
+use enlace_exchange::{
+    Config, Exchange, Explanation,
+    config::{Rate, Tariff},
+};
+use enlace_mappings::{Nature, TariffKey};
+use jiff::{SignedDuration, Timestamp};
+use serde::Serialize;
+
+use super::{Output, target::named};
+use crate::text::count;
+
+#[derive(Debug, Clone, Args)]
+pub(crate) struct Question {
+    /// Explain how a call to this number would be routed and charged
+    #[arg(long, value_name = "DIGITS")]
+    pub(crate) number: Option<Digits>,
+    /// The route that the call comes in on
+    #[arg(long, requires = "number", value_name = "ROUTE")]
+    from: Option<String>,
+    /// The caller's number
+    #[arg(long, requires = "number", value_name = "DIGITS")]
+    calling: Option<Digits>,
+    /// The caller's category, by name or code [default: ordinary]
+    #[arg(long, requires = "number")]
+    category: Option<Category>,
+}
+
+#[derive(Debug, Clone, Copy, Serialize)]
+#[serde(rename_all = "kebab-case")]
+enum Charging {
+    Tariff,
+    Free,
+    NoRule,
+    /// The incoming route is not a charging point.
+    Elsewhere,
+}
+
+#[derive(Debug, Serialize)]
+struct Answer {
+    number: Digits,
+    analysed: Digits,
+    prefix: Option<Digits>,
+    length: Option<String>,
+    /// Why the call would be refused at once.
+    cause: Option<Cause>,
+    routes: Vec<Onward>,
+    charging: Charging,
+    tariff: Option<TariffKey>,
+    initial_pulses: Option<u16>,
+    /// Between pulses at this day and hour.
+    interval_ms: Option<i64>,
+    mcid: bool,
+}
+
+#[derive(Debug, Serialize)]
+struct Onward {
+    route: Arc<str>,
+    /// `None` if the route bars the category.
+    called: Option<Digits>,
+    nature: Option<Nature>,
+}
+
+impl Question {
+    pub(crate) fn answer(
+        &self,
+        exchange: &Exchange,
+        config: &Config,
+        output: Output,
+    ) -> anyhow::Result<String> {
+        let routes = || config.routes.iter().map(|route| (route.name.to_string(), &*route.name));
+        let from = self.from.as_ref().map(|name| named("route", name, routes())).transpose()?;
+        let (number, calling) = (self.number.unwrap_or_default(), self.calling.unwrap_or_default());
+        let category = self.category.unwrap_or(Category::ORDINARY);
+        let answer =
+            Answer::new(number, exchange.explain(from, number, calling, category)?, config);
+        Ok(output.render(&[answer], |one| one[0].text(from.is_some()))?)
+    }
+}
+
+impl Answer {
+    fn new(number: Digits, explanation: Explanation, config: &Config) -> Self {
+        let Explanation { analysed, row, failure, routes, charging_point, rate, .. } = explanation;
+        let (charging, key) = match (charging_point, rate) {
+            (false, _) => (Charging::Elsewhere, None),
+            (true, None) => (Charging::NoRule, None),
+            (true, Some(Rate::Free)) => (Charging::Free, None),
+            (true, Some(Rate::Tariff(key))) => (Charging::Tariff, Some(key)),
+        };
+        let tariff = key.and_then(|key| config.tariffs.get(&key));
+        let now = config.time_zone.to_datetime(Timestamp::now());
+        let interval = |tariff: &Tariff| tariff.interval_at(now, &config.holidays);
+        let onward = routes.into_iter().map(|(route, sent)| Onward {
+            route,
+            called: sent.map(|number| number.digits),
+            nature: sent.map(|number| number.nature),
+        });
+        Self {
+            number,
+            analysed,
+            prefix: row.as_ref().map(|(prefix, _)| *prefix),
+            length: row.map(|(_, length)| match length.into_inner() {
+                (shortest, longest) if shortest == longest => shortest.to_string(),
+                (shortest, longest) => format!("{shortest}-{longest}"),
+            }),
+            cause: failure,
+            routes: onward.collect(),
+            charging,
+            tariff: key,
+            initial_pulses: tariff.map(|tariff| tariff.initial_pulses),
+            interval_ms: tariff.and_then(interval).map(|interval| interval.as_millis() as i64),
+            mcid: explanation.served_by_mcid,
+        }
+    }
+
+    fn text(&self, route_given: bool) -> String {
+        let mut lines = vec![("number", self.number.to_string())];
+        if self.analysed != self.number {
+            lines.push(("analysed as", self.analysed.to_string()));
+        }
+        lines.push(match self.prefix.zip(self.length.as_ref()) {
+            Some((prefix, length)) => {
+                ("dial plan", format!("prefix \"{prefix}\", length {length}"))
+            }
+            None => ("dial plan", "no prefix matches".into()),
+        });
+        if let Some(cause) = self.cause {
+            lines.push(("refused", format!("cause {}, {cause}", cause.0)));
+        } else {
+            for (index, Onward { route, called, nature }) in self.routes.iter().enumerate() {
+                let sent =
+                    called.zip(*nature).map_or("bars this category".into(), |(digits, nature)| {
+                        format!("is sent {digits} ({})", format!("{nature:?}").to_lowercase())
+                    });
+                lines.push((
+                    if index == 0 { "route" } else { "overflow" },
+                    format!("{route} {sent}"),
+                ));
+            }
+            let condition = if route_given { "" } else { " (if it comes in on a charging point)" };
+            lines.push(("charging", self.charge() + condition));
+            lines.extend(self.mcid.then(|| ("mcid", "the number is served".into())));
+        }
+        lines.into_iter().map(|(name, value)| format!("{name:13}{value}\n")).collect()
+    }
+
+    fn charge(&self) -> String {
+        let Some(key) = self.tariff else {
+            return String::from(match self.charging {
+                Charging::NoRule => "no rule matches, so the call is not charged",
+                Charging::Elsewhere => "not here: the incoming route is not a charging point",
+                Charging::Free | Charging::Tariff => "free",
+            });
+        };
+        let initial = count(self.initial_pulses.unwrap_or(0).into(), "pulse");
+        let then = self.interval_ms.map_or("no more".into(), |interval| {
+            format!("one every {:#} at this hour", SignedDuration::from_millis(interval))
+        });
+        format!("tariff {key}: {initial} at answer, then {then}")
+    }
+}

@@ -1,0 +1,114 @@
+//! The commands of a running gateway.
+//!
+//! The command line, the control socket and the maintenance terminal all parse the same
+//! [`Command`], and the gateway writes the answer, so they cannot come to differ.
+
+mod circuits;
+pub(crate) mod client;
+mod command;
+pub(crate) mod explain;
+mod lists;
+mod orders;
+pub(crate) mod records;
+pub(crate) mod socket;
+mod status;
+mod target;
+mod trace;
+
+use std::{io, sync::Arc};
+
+use serde::Serialize;
+use tokio::sync::mpsc;
+
+use self::command::Request;
+pub(crate) use self::command::{Command, Line, Output};
+use crate::{
+    config::ConfigError,
+    service::{Gateway, Node},
+};
+
+/// A command that is well formed, and names something that does not exist or makes no sense.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub(crate) struct Usage(pub(crate) String);
+
+/// 2 for wrong usage or configuration, and 1 for any other failure.
+pub(crate) fn exit_status(error: &anyhow::Error) -> u8 {
+    if error.is::<ConfigError>() || error.is::<Usage>() { 2 } else { 1 }
+}
+
+/// Where an answer goes. Writing waits for the reader, which holds up that command alone.
+#[derive(Debug, Clone)]
+pub(crate) struct Reply(mpsc::Sender<Vec<u8>>);
+
+impl Reply {
+    pub(crate) fn channel() -> (Self, mpsc::Receiver<Vec<u8>>) {
+        let (sender, receiver) = mpsc::channel(2);
+        (Self(sender), receiver)
+    }
+
+    async fn send(&self, octets: impl Into<Vec<u8>>) -> io::Result<()> {
+        self.0.send(octets.into()).await.map_err(|_| io::ErrorKind::BrokenPipe.into())
+    }
+}
+
+/// For a thread that may block.
+impl io::Write for Reply {
+    fn write(&mut self, octets: &[u8]) -> io::Result<usize> {
+        self.0.blocking_send(octets.into()).map_err(|_| io::ErrorKind::BrokenPipe)?;
+        Ok(octets.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Output {
+    /// One JSON object a line, or else the text.
+    fn render<T: Serialize>(
+        self,
+        objects: &[T],
+        text: impl FnOnce(&[T]) -> String,
+    ) -> serde_json::Result<String> {
+        match self.json {
+            true => objects.iter().map(|one| Ok(serde_json::to_string(one)? + "\n")).collect(),
+            false => Ok(text(objects)),
+        }
+    }
+}
+
+/// Carries a command out. `who` gave it, for the log.
+pub(crate) async fn execute(
+    gateway: &Arc<Gateway>,
+    line: Line,
+    who: &str,
+    reply: Reply,
+) -> anyhow::Result<()> {
+    let command = match line.request {
+        Request::Command(command) => command,
+        Request::Check { question, output } => {
+            let configuration = gateway.configuration();
+            let explain = move |node: &mut Node| {
+                question.answer(node.switch(), &configuration.exchange, output)
+            };
+            return Ok(reply.send(gateway.node.call(explain).await??).await?);
+        }
+        Request::Records(query) => {
+            let site = gateway.configuration().site();
+            let export = move || query.export(&site, true, &mut io::BufWriter::new(reply));
+            return tokio::task::spawn_blocking(export).await?;
+        }
+    };
+    let answer = match command {
+        Command::Status { output } => status::show(gateway, output).await?,
+        Command::Circuits { circuits, list, output } => {
+            circuits::show(gateway, circuits, list, output).await?
+        }
+        Command::Calls { route, output } => lists::calls(gateway, route, output).await?,
+        Command::Alarms { output } => lists::alarms(gateway, output).await?,
+        Command::Trace(options) => return trace::follow(gateway, options, &reply).await,
+        Command::Order(order) => orders::give(gateway, order, who).await?,
+    };
+    Ok(reply.send(answer).await?)
+}

@@ -1,0 +1,162 @@
+//! The commands that change something.
+
+use std::sync::Arc;
+
+use anyhow::bail;
+use enlace_common::{BlockKind, Digits};
+use enlace_exchange::{CircuitView, Selection};
+use enlace_mappings::{Activity, Order as Action, Signalling};
+use enlace_mtp::level3;
+use jiff::tz::TimeZone;
+use serde::Serialize;
+use serde_json::json;
+use tracing::{info, warn};
+
+use super::{
+    Output,
+    command::{CircuitOrder, LinkAction, Order},
+    target::{Cics, LinkName, by_route, named},
+};
+use crate::{
+    service::{Gateway, Node},
+    text::{self, count},
+};
+
+/// Gives the order, and logs it.
+pub(super) async fn give(
+    gateway: &Arc<Gateway>,
+    order: Order,
+    who: &str,
+) -> anyhow::Result<String> {
+    let who = who.to_owned();
+    let (verb, action, order) = match order {
+        Order::Block(order) => ("block", Action::Block(BlockKind::Maintenance), order),
+        Order::Unblock(order) => ("unblock", Action::Unblock(BlockKind::Maintenance), order),
+        Order::Reset(order) => ("reset", Action::Reset, order),
+        Order::Continuity(order) => ("continuity", Action::ContinuityCheck, order),
+        Order::Link { action, link, output } => {
+            let command = format!("link {action:?} {link}").to_lowercase();
+            return logged(gateway, command, who, move |node| on_link(node, action, &link, output))
+                .await;
+        }
+        Order::Mcid { number, output } => {
+            let zone = gateway.configuration().exchange.time_zone.clone();
+            let identify = move |node: &mut Node| identify(node, number, &zone, output);
+            return logged(gateway, format!("mcid {number}"), who, identify).await;
+        }
+        Order::Reload { output } => {
+            let reloaded = gateway.reload(who).await?;
+            return Ok(output.render(&[reloaded], |one| format!("{}\n", one[0]))?);
+        }
+    };
+    let command = format!("{verb} {}", order.circuits);
+    logged(gateway, command, who, move |node| on_circuits(node, action, &order)).await
+}
+
+/// The line is written on the signalling task, so that a caller who hangs up cannot prevent it.
+async fn logged(
+    gateway: &Gateway,
+    command: String,
+    who: String,
+    act: impl FnOnce(&mut Node) -> anyhow::Result<String> + Send + 'static,
+) -> anyhow::Result<String> {
+    let command = text::printable(&command);
+    let act = move |node: &mut Node| {
+        info!(by = who, "command: {command}");
+        act(node).inspect_err(|error| warn!(by = who, "{command} is refused: {error}"))
+    };
+    gateway.node.call(act).await?
+}
+
+/// What was done on one route.
+#[derive(Debug, Serialize)]
+struct Done {
+    route: Arc<str>,
+    circuits: String,
+    count: usize,
+    /// That were up on them.
+    calls: usize,
+}
+
+impl Done {
+    fn sentence(&self, action: Action) -> String {
+        let calls = |fate| match self.calls {
+            0 => String::new(),
+            calls => format!("; {} {fate}", count(calls, "call")),
+        };
+        let (verb, sequel) = match action {
+            Action::Block(_) => ("Blocked", calls("still up")),
+            Action::Unblock(_) => ("Unblocked", String::new()),
+            Action::Reset => ("Reset", calls("dropped")),
+            _ => ("Testing", "; a pass is logged, and a failure raises an alarm".into()),
+        };
+        let Self { route, circuits, .. } = self;
+        format!("{verb} {route}/{circuits} ({}){sequel}.\n", count(self.count, "circuit"))
+    }
+}
+
+fn on_circuits(node: &mut Node, action: Action, order: &CircuitOrder) -> anyhow::Result<String> {
+    let circuits = order.circuits.select(node)?;
+    if circuits.is_empty() {
+        bail!("there is no circuit in `{}`", order.circuits);
+    } else if action == Action::ContinuityCheck {
+        check_testable(node, &circuits)?;
+    }
+    let mut done = Vec::new();
+    for (route, circuits) in by_route(&circuits) {
+        let cics = Cics(circuits.iter().map(|circuit| circuit.name.cic).collect());
+        let calls = circuits.iter().filter(|circuit| circuit.call.is_some()).count();
+        let selection = Selection { route: route.clone(), cics: Some(cics.0.clone()) };
+        let count =
+            node.with_switch(|exchange, now, sink| exchange.order(now, &selection, action, sink))?;
+        done.push(Done { route, circuits: cics.to_string(), count, calls });
+    }
+    Ok(order.output.render(&done, |done| done.iter().map(|it| it.sentence(action)).collect())?)
+}
+
+fn check_testable(node: &Node, circuits: &[CircuitView]) -> anyhow::Result<()> {
+    let r2 = node.switch().routes(node.now()).filter(|route| route.signalling == Signalling::R2);
+    let r2: Vec<_> = r2.map(|route| route.name).collect();
+    for CircuitView { name, slot, status, .. } in circuits {
+        if r2.contains(&name.route) {
+            bail!("{name} uses R2, which has no continuity check");
+        } else if slot.is_none() {
+            bail!("{name} is on no span, so there is no speech path to test");
+        } else if status.activity != Activity::Idle {
+            bail!("{name} is not idle");
+        }
+    }
+    Ok(())
+}
+
+fn on_link(
+    node: &mut Node,
+    action: LinkAction,
+    link: &LinkName,
+    output: Output,
+) -> anyhow::Result<String> {
+    let (order, doing) = match action {
+        LinkAction::Inhibit => (level3::Order::Inhibit, "inhibiting"),
+        LinkAction::Uninhibit => (level3::Order::Uninhibit, "uninhibiting"),
+        LinkAction::Deactivate => (level3::Order::Deactivate, "deactivating"),
+        LinkAction::Activate => (level3::Order::Activate, "activating"),
+    };
+    let links =
+        node.network().links().map(|it| (format!("{}/{}", it.link_set, it.slc), it.link_set));
+    let (set, now) = (named("link", &link.to_string(), links)?, node.now());
+    node.network_mut().order(now, &set, link.slc, order)?;
+    let done = json!({ "link": format!("{set}/{}", link.slc), "action": doing });
+    Ok(output
+        .render(&[done], |_| format!("Link {link}: {doing}; `status` shows the outcome.\n"))?)
+}
+
+fn identify(
+    node: &mut Node,
+    called: Digits,
+    zone: &TimeZone,
+    output: Output,
+) -> anyhow::Result<String> {
+    let listing =
+        node.with_switch(|exchange, now, sink| exchange.invoke_mcid(now, called, sink))?;
+    Ok(output.render(&[listing], |one| text::listing(&one[0], zone))?)
+}

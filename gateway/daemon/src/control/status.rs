@@ -1,0 +1,98 @@
+//! `status`.
+
+use super::Output;
+use crate::{
+    service::{Gateway, Phase, view::Status},
+    text::{Table, clock_time, count, optional},
+};
+
+pub(super) async fn show(gateway: &Gateway, output: Output) -> anyhow::Result<String> {
+    Ok(output.render(&[gateway.status().await?], |one| text(&one[0]))?)
+}
+
+fn text(status: &Status) -> String {
+    let Status { name, point_code, version, records, .. } = status;
+    let state = match status.state {
+        Phase::Running => "running",
+        Phase::Draining => "running, and draining what a reload removed",
+        Phase::Stopping => "stopping",
+    };
+    let uptime = clock_time(status.uptime_s);
+    let mut text =
+        format!("{name}, point code {point_code}: {state} (up {uptime}, enlace {version})\n");
+    text += &format!("{}, {}; ", count(status.calls, "call"), count(status.alarms, "alarm"));
+    text += &format!(
+        "records: {} written, {} waiting, {} lost\n",
+        records.written, records.waiting, records.lost
+    );
+    text.extend(status.console.as_ref().map(|address| format!("console: {address}\n")));
+    let tables = [routes(status), spans(status), links(status), relations(status)];
+    tables.iter().filter(|table| !table.is_empty()).fold(text, |text, it| format!("{text}\n{it}"))
+}
+
+fn routes(status: &Status) -> Table {
+    let mut table =
+        Table::new("ROUTE|SYSTEM|>FAR END|STATE|>CIRCUITS|>FREE|>BUSY|>BLOCKED|>IN|>OUT|>ANSWERED");
+    for route in &status.routes {
+        let traffic = &route.traffic;
+        let answered = 100 * (traffic.incoming_answered + traffic.outgoing_answered);
+        let ratio = answered.checked_div(traffic.incoming + traffic.outgoing);
+        table.row([
+            route.name.to_string(),
+            route.signalling.to_string(),
+            optional(route.point_code),
+            if route.reachable { "up" } else { "unreachable" }.into(),
+            route.circuits.to_string(),
+            route.free.to_string(),
+            route.busy.to_string(),
+            route.blocked.to_string(),
+            traffic.incoming.to_string(),
+            traffic.outgoing.to_string(),
+            optional(ratio.map(|percent| format!("{percent}%"))),
+        ]);
+    }
+    table
+}
+
+fn spans(status: &Status) -> Table {
+    let mut table = Table::new("SPAN|DRIVER|STATE|>SLIPS|>FRAMING|>CRC-4|>LOST PACKETS");
+    for span in &status.spans {
+        let counts = &span.counters;
+        let errors = [counts.slips, counts.framing_errors, counts.crc4_errors, counts.packets_lost];
+        let names = [&span.name, &span.driver, &span.state].map(String::clone);
+        table.row(names.into_iter().chain(errors.map(|count| count.to_string())));
+    }
+    table
+}
+
+fn links(status: &Status) -> Table {
+    let mut table = Table::new("LINK|>FAR END|SLOT|>SENT|>RECEIVED|>ERRORS|STATE");
+    for link in &status.links {
+        table.row([
+            link.name.clone(),
+            link.adjacent.to_string(),
+            format!("{}:{}", link.span, link.timeslot),
+            link.sent.to_string(),
+            link.received.to_string(),
+            link.errored_units.to_string(),
+            link.state.clone(),
+        ]);
+    }
+    table
+}
+
+fn relations(status: &Status) -> Table {
+    let mut table = Table::new("M3UA|PEERS|>SENT|>RECEIVED|>ERRORS|STATE");
+    for relation in &status.m3ua {
+        let peers: Vec<_> = relation.peers.iter().map(ToString::to_string).collect();
+        table.row([
+            relation.name.to_string(),
+            peers.join(" "),
+            relation.sent.to_string(),
+            relation.received.to_string(),
+            relation.errors.to_string(),
+            relation.state.clone(),
+        ]);
+    }
+    table
+}

@@ -1,0 +1,227 @@
+//! `trace`.
+
+use std::{collections::BTreeMap, io, path::PathBuf, sync::Arc, time::Duration};
+
+use clap::Args;
+use enlace_common::{Digits, Time};
+use enlace_exchange::{CallRecord, CircuitName, Selection};
+use enlace_mappings::Period;
+use serde_json::json;
+
+use super::{
+    Output, Reply, Usage,
+    target::{Place, includes},
+};
+use crate::{
+    runtime,
+    service::{
+        Gateway, Node,
+        tap::{self, Seen, Tap},
+    },
+    trace::{CaptureWriter, Event, Ladder, What},
+};
+
+const INTERVAL: Duration = Duration::from_millis(50);
+/// How often the calls that are being set up are searched for the number.
+const SEARCH_INTERVAL: Duration = Duration::from_millis(250);
+/// What may wait for a slow reader. More is left out, and the trace says so.
+const BACKLOG: usize = 20_000;
+/// Events kept for a circuit until its call's number is known.
+const HELD: usize = 256;
+/// With more routes than this, they share one column.
+const COLUMNS: usize = 4;
+const LINE_WIDTH: usize = 104;
+
+#[derive(Debug, Args)]
+pub(crate) struct Options {
+    /// Only these routes or circuits, as in salto or salto/1-15,17
+    #[arg(value_name = "ROUTE[/CIRCUITS]")]
+    places: Vec<Place>,
+    /// Only calls whose calling or called number begins with these digits, on both their circuits
+    #[arg(long, value_name = "DIGITS")]
+    number: Option<Digits>,
+    /// Save a pcapng file; - writes it to standard output
+    #[arg(long, value_name = "FILE", conflicts_with = "json")]
+    pub(super) pcap: Option<PathBuf>,
+    /// Stop after this long, as in 30s [default: at Ctrl-C]
+    #[arg(long)]
+    duration: Option<Period>,
+    /// Stop after this many events
+    #[arg(long)]
+    count: Option<usize>,
+    #[command(flatten)]
+    output: Output,
+}
+
+pub(super) async fn follow(
+    gateway: &Gateway,
+    options: Options,
+    reply: &Reply,
+) -> anyhow::Result<()> {
+    let Options { places, number, pcap, duration, count, output } = options;
+    let resolve = move |node: &mut Node| {
+        places.iter().map(|place| place.resolve(node)).collect::<Result<Vec<_>, Usage>>()
+    };
+    let places = gateway.node.call(resolve).await??;
+    let start = runtime::now();
+    let mut tap = Tap::open(gateway, BACKLOG).await?;
+    let mut form = match (pcap, output.json) {
+        (Some(_), _) => Form::Capture(Box::new(CaptureWriter::new(Vec::new())?)),
+        (None, true) => Form::Json,
+        (None, false) => Form::ladder(gateway, &places, start),
+    };
+    reply.send(form.opening()).await?;
+    let mut filter = Filter { places, number, legs: BTreeMap::new() };
+    let (mut left, mut next_search) = (count.unwrap_or(usize::MAX), start);
+    while left > 0 && duration.is_none_or(|Period(length)| runtime::now() < start + length) {
+        tokio::time::sleep(INTERVAL).await;
+        if let Some(number) = number.filter(|_| runtime::now() >= next_search) {
+            tap.add_calls(gateway, move |call| concerns(call, &number)).await?;
+            next_search = runtime::now() + SEARCH_INTERVAL;
+        }
+        let mut octets = Vec::new();
+        for (time, event) in tap.take().flat_map(|(time, seen)| filter.pass(time, seen)).take(left)
+        {
+            form.write(time, &event, &mut octets)?;
+            left -= 1;
+        }
+        if !octets.is_empty() {
+            reply.send(octets).await?;
+        }
+    }
+    Ok(())
+}
+
+fn concerns(call: &CallRecord, number: &Digits) -> bool {
+    call.calling.iter().chain([&call.called]).any(|digits| digits.starts_with(number))
+}
+
+/// A circuit's part in its present call.
+enum Leg {
+    /// The call's number is not known yet, or is another.
+    Held(Vec<(Time, Event)>),
+    Shown,
+}
+
+struct Filter {
+    places: Vec<Selection>,
+    number: Option<Digits>,
+    legs: BTreeMap<CircuitName, Leg>,
+}
+
+impl Filter {
+    fn pass(&mut self, time: Time, seen: Seen) -> Vec<(Time, Event)> {
+        match seen {
+            Seen::Gap(count) => {
+                let text = format!("{count} events left out: the trace is not read fast enough");
+                vec![(time, Event::remark(text))]
+            }
+            Seen::Event(event) if self.is_placed(&event) => {
+                self.by_number(time, event).into_iter().collect()
+            }
+            Seen::Call(call) if self.number.is_some_and(|number| concerns(&call, &number)) => {
+                self.show(&call)
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    fn is_placed(&self, event: &Event) -> bool {
+        let within = |route: &Arc<str>| self.places.iter().any(|it| includes(it, route, event.cic));
+        self.places.is_empty() || event.route.as_ref().is_some_and(within)
+    }
+
+    fn by_number(&mut self, time: Time, event: Event) -> Option<(Time, Event)> {
+        if self.number.is_none() {
+            return Some((time, event));
+        }
+        let leg = self.legs.entry(tap::circuit(&event)?).or_insert(Leg::Held(Vec::new()));
+        if tap::opens_call(&event) {
+            *leg = Leg::Held(Vec::new());
+        }
+        let Leg::Held(held) = leg else { return Some((time, event)) };
+        held.extend((held.len() < HELD).then_some((time, event)));
+        None
+    }
+
+    /// What has been held back of a call, in the order that it happened.
+    fn show(&mut self, call: &CallRecord) -> Vec<(Time, Event)> {
+        let mut events = Vec::new();
+        for circuit in [&call.incoming].into_iter().chain(&call.outgoing) {
+            if let Some(Leg::Held(held)) = self.legs.insert(circuit.clone(), Leg::Shown) {
+                events.extend(held);
+            }
+        }
+        events.sort_by_key(|(time, _)| *time);
+        events
+    }
+}
+
+enum Form {
+    /// The routes stand on either side of the gateway, whose column has no route.
+    Ladder {
+        ladder: Ladder,
+        columns: Vec<Option<Arc<str>>>,
+        start: Time,
+    },
+    Json,
+    Capture(Box<CaptureWriter<Vec<u8>>>),
+}
+
+impl Form {
+    fn ladder(gateway: &Gateway, places: &[Selection], start: Time) -> Self {
+        let configuration = gateway.configuration();
+        let traced =
+            |name: &Arc<str>| places.is_empty() || places.iter().any(|it| it.route == *name);
+        let routes = configuration.exchange.routes.iter().map(|route| route.name.clone());
+        let mut columns: Vec<_> = routes.filter(traced).map(Some).collect();
+        if !(1..=COLUMNS).contains(&columns.len()) {
+            columns = vec![Some("far end".into())];
+        }
+        let lane = (LINE_WIDTH / columns.len()).min(60);
+        columns.insert(columns.len().div_ceil(2), None);
+        let names = columns.iter().map(|route| route.as_deref().unwrap_or(&configuration.name));
+        Self::Ladder { ladder: Ladder::new(names, lane), columns, start }
+    }
+
+    /// Once this has come, nothing that happens is missed.
+    fn opening(&mut self) -> Vec<u8> {
+        match self {
+            Self::Ladder { ladder, .. } => ladder.header().into(),
+            Self::Json => Vec::new(),
+            Self::Capture(capture) => std::mem::take(capture.get_mut()),
+        }
+    }
+
+    fn write(&mut self, time: Time, event: &Event, out: &mut Vec<u8>) -> io::Result<()> {
+        match self {
+            Self::Ladder { ladder, columns, start } => {
+                let column = |route: &Option<Arc<str>>| columns.iter().position(|it| it == route);
+                let far = event.route.as_ref().and_then(|_| column(&event.route)).unwrap_or(0);
+                let (from, to) = event.columns(far, column(&None).unwrap_or(0));
+                let place = event.route.as_ref().map(|_| event.place() + " ").unwrap_or_default();
+                out.extend(ladder.rung(time - *start, from, to, format!("{place}{event}")).bytes());
+            }
+            Self::Json => out.extend(format!("{}\n", as_json(time, event)).bytes()),
+            Self::Capture(capture) => {
+                capture.event(runtime::timestamp(time), event)?;
+                out.append(capture.get_mut());
+            }
+        }
+        Ok(())
+    }
+}
+
+fn as_json(time: Time, event: &Event) -> serde_json::Value {
+    let mut object = match &event.what {
+        What::Message(_, summary) => json!(summary),
+        What::R2(_) => json!({ "protocol": "r2" }),
+        What::Note(_) => json!({}),
+    };
+    object["time"] = json!(format!("{:.6}", runtime::timestamp(time)));
+    object["route"] = json!(event.route);
+    object["circuit"] = json!(event.cic);
+    object["direction"] = json!(format!("{:?}", event.way).to_lowercase());
+    object["text"] = json!(event.to_string());
+    object
+}

@@ -1,0 +1,146 @@
+//! Records as a table, as JSON or as CSV.
+
+use std::{io::Write, path::Path};
+
+use anyhow::Context;
+use enlace_common::{Category, Cause};
+use jiff::{Timestamp, tz::TimeZone};
+use serde::Serializer;
+use serde_json::Value;
+
+use super::{FILE, Filter, Kind, query::Rows};
+use crate::text::{Table, clock_time, local_time, printable};
+
+#[derive(Debug, Clone)]
+pub(crate) enum Format {
+    /// With times in this zone.
+    Table(TimeZone),
+    Json,
+    Csv,
+}
+
+/// Tells how many rows there were.
+pub(crate) fn export(
+    state_dir: &Path,
+    filter: Filter,
+    format: &Format,
+    out: &mut dyn Write,
+) -> anyhow::Result<usize> {
+    let file = || state_dir.join(FILE).display().to_string();
+    let mut table = Table::new(match filter.kind {
+        Kind::Listings => "INVOKED|CALLING|CATEGORY|CALLED|ORIGINAL CALLED|IN|SUBADDRESS",
+        _ => "STARTED|CALLING|CALLED|CATEGORY|IN|OUT|>DURATION|>PULSES|END",
+    });
+    let (kind, mut count) = (filter.kind, 0);
+    if let Some(mut rows) = Rows::open(state_dir, filter).with_context(file)? {
+        if let Format::Csv = format {
+            write_csv(out, rows.columns.iter().cloned())?;
+        }
+        while let page @ [_, ..] = rows.next_page().with_context(file)?.as_slice() {
+            count += page.len();
+            for values in page {
+                let row = Row { columns: &rows.columns, values };
+                match format {
+                    Format::Table(zone) => table.row(row.cells(kind, zone)),
+                    Format::Json => row.write_json(out)?,
+                    Format::Csv => write_csv(out, values.iter().map(csv_field))?,
+                }
+            }
+        }
+    }
+    if let Format::Table(_) = format {
+        write!(out, "{}", table.or("No records."))?;
+    }
+    Ok(count)
+}
+
+/// Every field is quoted, so that a program that reads quoted fields as text keeps leading zeros.
+fn write_csv(out: &mut dyn Write, fields: impl Iterator<Item = String>) -> std::io::Result<()> {
+    let mut builder = csv::WriterBuilder::new();
+    builder.quote_style(csv::QuoteStyle::Always).terminator(csv::Terminator::CRLF);
+    let mut line = builder.buffer_capacity(512).from_writer(Vec::new());
+    line.write_record(fields)?;
+    out.write_all(&line.into_inner().map_err(|error| error.into_error())?)
+}
+
+/// An apostrophe keeps a spreadsheet from taking text for a formula.
+fn csv_field(value: &Value) -> String {
+    match value {
+        Value::Null => String::new(),
+        Value::String(text) if text.trim_start().starts_with(['=', '+', '-', '@']) => {
+            format!("'{}", printable(text))
+        }
+        Value::String(text) => printable(text),
+        other => other.to_string(),
+    }
+}
+
+struct Row<'a> {
+    columns: &'a [String],
+    values: &'a [Value],
+}
+
+impl Row<'_> {
+    fn write_json(&self, out: &mut dyn Write) -> std::io::Result<()> {
+        let fields = self.columns.iter().zip(self.values);
+        serde_json::Serializer::new(&mut *out).collect_map(fields)?;
+        writeln!(out)
+    }
+
+    fn get(&self, column: &str) -> &Value {
+        let index = self.columns.iter().position(|name| name == column);
+        index.map_or(&Value::Null, |index| &self.values[index])
+    }
+
+    fn text(&self, column: &str) -> String {
+        self.get(column).as_str().map(printable).unwrap_or_default()
+    }
+
+    fn number(&self, column: &str) -> u64 {
+        self.get(column).as_u64().unwrap_or_default()
+    }
+
+    fn circuit(&self, side: &str) -> String {
+        match self.text(&format!("{side}_route")) {
+            route if route.is_empty() => route,
+            route => format!("{route}/{}", self.number(&format!("{side}_circuit"))),
+        }
+    }
+
+    fn cells(&self, kind: Kind, zone: &TimeZone) -> Vec<String> {
+        let time = |column| self.text(column).parse::<Timestamp>().ok();
+        let local = |column| time(column).map(|time| local_time(time, zone)).unwrap_or_default();
+        let category = Category(self.number("category") as u8).to_string();
+        let (calling, called) = (self.text("calling"), self.text("called"));
+        if kind == Kind::Listings {
+            let incomplete =
+                if self.get("calling_incomplete") == true { " (incomplete)" } else { "" };
+            return vec![
+                local("invoked_at"),
+                calling + incomplete,
+                category,
+                called,
+                self.text("original_called"),
+                self.circuit("incoming"),
+                self.text("calling_subaddress"),
+            ];
+        }
+        let duration = time("answered_at").map(|_| clock_time(self.number("duration_ms") / 1000));
+        let end = match Cause(self.number("cause") as u8) {
+            _ if self.get("cut_short") == true => "cut short".into(),
+            _ if self.get("released_at").is_null() => "in progress".into(),
+            cause => format!("{} {}", cause.0, cause.name().unwrap_or_default()),
+        };
+        vec![
+            local("started_at"),
+            calling,
+            called,
+            category,
+            self.circuit("incoming"),
+            self.circuit("outgoing"),
+            duration.unwrap_or_default(),
+            self.number("pulses").to_string(),
+            end,
+        ]
+    }
+}

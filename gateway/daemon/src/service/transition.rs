@@ -1,0 +1,79 @@
+//! The plant between two configurations: all of the new, and what of the old can stay beside it
+//! while its calls end.
+
+use enlace_common::{PointCode, Timeslot};
+use enlace_exchange::{Slot, SpanId};
+
+use crate::{
+    network::M3uaSettings,
+    runtime::Plant,
+    spans::{Driver, SlotPlan, SlotUse, SpanSettings},
+};
+
+/// The spans whose old use cannot go on beside the new, each with the reason.
+pub(super) fn disturbed_spans(old: &Plant, new: &Plant) -> Vec<(SpanId, &'static str)> {
+    let reason = |id, span: &SpanSettings| match new.spans.get(id) {
+        Some(next) if next.driver != span.driver => Some("its settings change"),
+        Some(next) => {
+            joined(span.slots, next.slots).is_none().then_some("a time slot changes its use")
+        }
+        None => {
+            let taken = new.spans.values().any(|other| same_port(&other.driver, &span.driver));
+            taken.then_some("another span takes its port")
+        }
+    };
+    old.spans.iter().filter_map(|(id, span)| Some((*id, reason(id, span)?))).collect()
+}
+
+pub(super) fn overlap(old: &Plant, new: &Plant) -> Plant {
+    let (mut plant, disturbed) = (new.clone(), disturbed_spans(old, new));
+    for (&id, span) in old.spans.iter().filter(|(id, _)| disturbed.iter().all(|(it, _)| it != *id))
+    {
+        let kept = plant.spans.entry(id).or_insert_with(|| span.clone());
+        kept.slots = joined(span.slots, kept.slots).unwrap_or(kept.slots);
+    }
+    let is_spare_link = |slot: &Slot| {
+        let usage = plant.spans.get(&slot.span).and_then(|span| span.slots.get(slot.timeslot));
+        usage == Some(SlotUse::Hdlc)
+            && new.network.link_sets.iter().all(|set| !set.slots.contains(slot))
+    };
+    let sets = &mut plant.network.link_sets;
+    for set in &old.network.link_sets {
+        match sets.iter_mut().find(|next| next.protocol.adjacent == set.protocol.adjacent) {
+            Some(next) => keep(&mut next.protocol.reaches, &set.protocol.reaches),
+            None => sets.extend(set.slots.iter().all(is_spare_link).then(|| set.clone())),
+        }
+    }
+    let relations = &mut plant.network.m3ua;
+    for relation in &old.network.m3ua {
+        let same_name = relations.iter().position(|next| next.name == relation.name);
+        let renamed = |next: &M3uaSettings| {
+            next.addresses == relation.addresses
+                && old.network.m3ua.iter().all(|it| it.name != next.name)
+        };
+        match same_name.or_else(|| relations.iter().position(renamed)) {
+            Some(next) => keep(&mut relations[next].protocol.reaches, &relation.protocol.reaches),
+            None => relations.push(relation.clone()),
+        }
+    }
+    plant
+}
+
+fn keep(destinations: &mut Vec<PointCode>, old: &[PointCode]) {
+    let gone: Vec<_> = old.iter().filter(|code| !destinations.contains(code)).collect();
+    destinations.extend(gone);
+}
+
+/// The slots of both plans; `None` if one would have two uses.
+fn joined(old: SlotPlan, new: SlotPlan) -> Option<SlotPlan> {
+    let both: SlotPlan = old.iter().chain(new.iter()).collect();
+    let agree = old.iter().all(|(slot, usage)| both.get(slot) == Some(usage));
+    (agree && !(both.has_cas() && both.get(Timeslot::CAS).is_some())).then_some(both)
+}
+
+fn same_port(one: &Driver, other: &Driver) -> bool {
+    match (one, other) {
+        (Driver::Satop(one), Driver::Satop(other)) => one.local == other.local,
+        _ => one == other,
+    }
+}
