@@ -13,10 +13,19 @@ use enlace::{
     trace::{Dialect, Summary},
 };
 use enlace_common::{Msu, ServiceIndicator};
+use enlace_inap::{Operation, OperationCode};
 use enlace_mtp::{LinkTest, Management};
+use enlace_tcap::{Unitdata, wire};
 
 /// The capture of an E1 whose every frame is an ISUP message with its FCS, and their number.
 const LOAD_GENERATOR: (&str, u64) = ("isup_load_generator.pcap", 5265);
+
+/// The captures whose every frame is ITU's TCAP over SCCP, and their numbers.
+const CAMEL: [(&str, u64); 2] = [("camel.pcap", 5), ("camel2.pcap", 4)];
+/// Its routing labels are not ITU's, so what follows them cannot be found.
+const JAPANESE: &str = "japan_tcap_over_m2pa.pcap";
+/// A BCSM event of type -2, from a maker's own dialect.
+const PRIVATE_EVENT: [u8; 3] = [0x80, 0x01, 0xFE];
 
 fn main() -> Result<()> {
     let folder = PathBuf::from(std::env::args_os().nth(1).context("usage: captures FOLDER")?);
@@ -40,12 +49,46 @@ fn main() -> Result<()> {
         Msu { data: user_data_again(&msu)?.into(), ..msu.clone() }.encode(&mut again);
         ensure_same(octets, &again)?;
         Ok(Summary::of(&msu, &Dialect::ITU))
-    })
+    })?;
+    check_inap_vectors(&folder)
+}
+
+/// Each row has an origin, an argument, and its operation's name and code.
+fn check_inap_vectors(folder: &Path) -> Result<()> {
+    let table = fs::read_to_string(folder.join("inap-vectors.tsv")).context("inap-vectors.tsv")?;
+    let (mut round_trips, mut refused) = (0, 0);
+    for row in table.lines().skip(1) {
+        let [_, octets, name, code] = row.split('\t').collect::<Vec<_>>()[..] else {
+            bail!("expected four columns in {row}");
+        };
+        let (octets, code) = (hex::decode(octets)?, OperationCode(code.parse()?));
+        ensure!(code.to_string().eq_ignore_ascii_case(name), "{name} is read as {code}");
+        let read = Operation::decode(code, Some(&octets));
+        if octets.windows(PRIVATE_EVENT.len()).any(|octets| octets == PRIVATE_EVENT) {
+            ensure!(read.is_err(), "an event that CS-1 lacks was accepted in {row}");
+            refused += 1;
+        } else {
+            let again = read.with_context(|| row.to_owned())?.argument().unwrap_or_default();
+            ensure_same(&octets, &again)?;
+            round_trips += 1;
+        }
+    }
+    ensure!(round_trips > 0, "inap-vectors.tsv has no rows");
+    println!("inap-vectors.tsv: {round_trips} round trips, {refused} refused for a private event");
+    Ok(())
+}
+
+/// Both layers, but for the protocol class: the gateway always sends class 1.
+fn check_tcap(octets: &[u8]) -> Result<()> {
+    let unitdata = Unitdata::decode(octets)?;
+    ensure_same(&unitdata.data, &wire::encode(&wire::decode(&unitdata.data)?)?)?;
+    ensure_same(&octets[2..], &unitdata.encode()?[2..])
 }
 
 fn check_capture(path: &Path) -> Result<()> {
     let mut capture = Capture::open(File::open(path)?, false)?;
-    let (mut messages, mut isup) = (0, 0);
+    let name = path.file_name().unwrap_or_default();
+    let (mut messages, mut isup, mut tcap) = (0, 0, 0);
     for record in &mut capture {
         let frame = || format!("frame {}", record.frame);
         let content = record.content.clone().with_context(frame)?;
@@ -53,15 +96,25 @@ fn check_capture(path: &Path) -> Result<()> {
             isup_again(&msu.data).and_then(|it| ensure_same(&msu.data, &it)).with_context(frame)?;
             isup += 1;
         }
-        ensure_read(&content.summary(&Dialect::ITU)).with_context(frame)?;
+        let summary = content.clone().summary(&Dialect::ITU);
+        if let (Content::Msu(msu), Some(_)) = (&content, &summary.transaction) {
+            check_tcap(&msu.data).with_context(frame)?;
+            tcap += 1;
+        }
+        if name != JAPANESE || summary.protocol != "sccp" {
+            ensure_read(&summary).with_context(frame)?;
+        }
         messages += 1;
     }
-    let (name, fcs) = (path.file_name().unwrap_or_default(), capture.totals().correct_fcs);
+    let fcs = capture.totals().correct_fcs;
     println!(
-        "{}: {messages} messages read, {isup} ISUP round trips, {fcs} FCS values agree",
+        "{}: {messages} messages read, {isup} ISUP and {tcap} TCAP round trips, {fcs} FCS values agree",
         name.display()
     );
     ensure!(messages > 0, "no message found");
+    for (_, expected) in CAMEL.into_iter().filter(|&(camel, _)| name == camel) {
+        ensure!(tcap == expected, "expected {expected} TCAP messages");
+    }
     let expected = LOAD_GENERATOR.1;
     ensure!(
         name != LOAD_GENERATOR.0 || [isup, fcs] == [expected; 2],
@@ -82,8 +135,11 @@ fn check_vectors(
             bail!("expected three columns");
         };
         let summary = check(&hex::decode(octets)?)?;
-        let named = summary.protocol == "sccp" || summary.message == message;
-        ensure!(named, "read as {}", summary.message);
+        ensure!(
+            message.rsplit(' ').next() == Some(&summary.message),
+            "read as {}",
+            summary.message
+        );
         ensure_read(&summary)
     };
     let rows: Vec<_> = table.lines().skip(1).collect();

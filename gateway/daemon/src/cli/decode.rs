@@ -10,7 +10,7 @@ use std::{
 
 use anyhow::{Context, ensure};
 use clap::{ArgGroup, Args};
-use enlace_common::Cic;
+use enlace_common::{Cic, ServiceIndicator};
 use enlace_mappings::tup;
 use figment::providers::{Format, Toml};
 use serde::Serialize;
@@ -32,7 +32,7 @@ pub(super) struct Arguments {
     /// Any No. 7 message in hexadecimal, from the service information octet on
     #[arg(long, group = "input", value_name = "HEX", value_parser = octets)]
     msu: Option<Box<[u8]>>,
-    /// Draw a ladder diagram for each call
+    /// Draw a ladder diagram for each call, and each TCAP dialogue
     #[arg(long, conflicts_with_all = ["json", "fields"])]
     ladder: bool,
     /// Show every field, as is always done for a message given in hexadecimal
@@ -47,9 +47,23 @@ pub(super) struct Arguments {
     /// The TUP profile, or a route's TUP settings such as 'cog_heading = 0x3C, cog_octets = 2'
     #[arg(long, value_name = "PROFILE", default_value = "uruguay", value_parser = dialect)]
     tup: Dialect,
+    /// Read all TCAP as INAP, for a network that gives it an unusual subsystem number
+    #[arg(long)]
+    inap: bool,
     /// Read MTP2 frames whose check sequence is wrong
     #[arg(long)]
     ignore_fcs: bool,
+}
+
+impl Arguments {
+    fn summary(&self, content: Content) -> Summary {
+        match content {
+            Content::Msu(msu) if self.inap && msu.service == ServiceIndicator::SCCP => {
+                Summary::of_inap(&msu)
+            }
+            content => content.summary(&self.tup),
+        }
+    }
 }
 
 /// Octets may be set apart as Wireshark and other tools print them.
@@ -78,7 +92,7 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<()> {
         Arguments { isup: Some(octets), .. } => printer.message(None, &Summary::of_isup(octets))?,
         Arguments { msu, .. } => {
             let content = Content::msu(msu.as_deref().unwrap_or_default())?;
-            printer.message(None, &content.summary(&arguments.tup))?;
+            printer.message(None, &arguments.summary(content))?;
         }
     }
     printer.finish()
@@ -122,7 +136,7 @@ impl<W: Write> Printer<'_, W> {
             let elapsed = record.time.saturating_sub(capture.totals().start.unwrap_or_default());
             let place = Place { frame: record.frame, time: record.time.as_secs_f64(), elapsed };
             match record.content {
-                Ok(content) => self.message(Some(place), &content.summary(&self.arguments.tup))?,
+                Ok(content) => self.message(Some(place), &self.arguments.summary(content))?,
                 Err(damage) => self.damage(Some(place), damage)?,
             }
         }
@@ -151,7 +165,7 @@ impl<W: Write> Printer<'_, W> {
                 write!(self.out, "{}", summary.full_fields())?;
             }
         }
-        self.shown += u64::from(!ladder || summary.cic.is_some());
+        self.shown += u64::from(!ladder || summary.cic.is_some() || summary.transaction.is_some());
         summary.error.as_ref().map_or(Ok(()), |error| self.damage(place, error))
     }
 

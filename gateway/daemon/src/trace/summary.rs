@@ -8,6 +8,8 @@ use enlace_mtp::{LinkTest, Management};
 use enlace_tup::Dialect;
 use serde::Serialize;
 
+use super::Transaction;
+
 /// What a message says. It displays as one line without the label: `REL cause=17 (user busy)`.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
@@ -35,6 +37,11 @@ pub struct Summary {
     pub tariff: Option<u8>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub pulses: Option<u16>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub transaction: Option<Transaction>,
+    /// Of INAP: each operation, `Result`, `Error` or `Reject`. `message` has them joined.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub components: Vec<String>,
     /// Whatever else belongs on the line.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub notes: Vec<String>,
@@ -66,8 +73,9 @@ impl Summary {
 
     /// The same for the payload of M3UA, whose point codes may be wider.
     pub fn of_user_data(user: &ProtocolData<'_>, dialect: &Dialect) -> Self {
-        let &ProtocolData { opc, dpc, service, network, sls, data, .. } = user;
-        let mut summary = match service {
+        let &ProtocolData { service, sls, data, .. } = user;
+        let summary = match service {
+            ServiceIndicator::SCCP => super::sccp::summary(data, false),
             ServiceIndicator::ISUP => Self::of_isup(data),
             ServiceIndicator::TUP => super::tup::summary(sls, data, dialect),
             ServiceIndicator::MANAGEMENT => Self::of_mtp3(Management::decode(data)),
@@ -75,6 +83,16 @@ impl Summary {
             ServiceIndicator::TEST | ServiceIndicator(2) => Self::of_mtp3(LinkTest::decode(data)),
             _ => Self::of_other_user(service, data),
         };
+        Self::labelled(summary, user)
+    }
+
+    /// Reads an SCCP message whose TCAP is known to carry INAP, whatever its subsystems.
+    pub fn of_inap(msu: &Msu) -> Self {
+        Self::labelled(super::sccp::summary(&msu.data, true), &msu.into())
+    }
+
+    fn labelled(mut summary: Self, user: &ProtocolData<'_>) -> Self {
+        let &ProtocolData { opc, dpc, service, network, sls, .. } = user;
         let body = std::mem::take(&mut summary.fields);
         summary.add("label", "network", network);
         summary.add("label", "service", service);
@@ -109,7 +127,6 @@ impl Summary {
     /// A user part that the gateway does not read.
     fn of_other_user(service: ServiceIndicator, data: &[u8]) -> Self {
         let protocol = match service {
-            ServiceIndicator::SCCP => "sccp".into(),
             ServiceIndicator(13) => "bicc".into(),
             ServiceIndicator(other) => format!("si-{other}"),
         };
