@@ -1,0 +1,223 @@
+"""Starts gateways and peers in the guest, and waits for what they report."""
+
+import json
+import queue
+import shutil
+import socket
+import struct
+import subprocess
+import tempfile
+import threading
+import time
+import unittest
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+CIRCUITS = [*range(1, 16), *range(17, 32)]
+# Seconds after which a wait fails. Nothing takes this long unless it is broken.
+PATIENCE = 45
+SO_RCVBUFFORCE, LINKTYPE_RAW = 33, 101
+
+
+def until(condition: Callable[[], bool], what: Callable[[], str]) -> None:
+    deadline = time.monotonic() + PATIENCE
+    while not condition():
+        assert time.monotonic() < deadline, f"gave up waiting: {what()}"
+        time.sleep(0.2)
+
+
+def configure_dahdi(text: str) -> None:
+    """Applies lines of system.conf. A virtual span has no framing to set."""
+    with tempfile.NamedTemporaryFile("w", dir="/run") as file:
+        file.writelines(f"{line}\n" for line in text.splitlines() if not line.startswith("span="))
+        file.flush()
+        subprocess.run(["dahdi_cfg", "-c", file.name], check=True)
+
+
+def channels(span: int, slots: Iterable[int] = CIRCUITS) -> str:
+    return ",".join(str(31 * (span - 1) + slot) for slot in slots)
+
+
+def cut_cable(span: int | None) -> None:
+    """Cuts the cable that ends at a span, or with None mends it."""
+    mask = 0 if span is None else 1 << (span - 1) // 2
+    Path("/sys/module/dahdi_dynamic_loc/parameters/cut").write_text(str(mask))
+
+
+@contextmanager
+def sctp_capture(path: Path) -> Iterator[None]:
+    """Saves the guest's SCTP packets as pcap. They wait in a socket's buffer until the end."""
+    with socket.socket(socket.AF_INET, socket.SOCK_RAW, socket.IPPROTO_SCTP) as tap:
+        tap.setsockopt(socket.SOL_SOCKET, SO_RCVBUFFORCE, 1 << 26)
+        tap.setblocking(False)
+        yield
+        records = [struct.pack("<IHHiIII", 0xA1B2C3D4, 2, 4, 0, 0, 1 << 16, LINKTYPE_RAW)]
+        with suppress(BlockingIOError):
+            while packet := tap.recv(1 << 16):
+                records.append(struct.pack("<IIII", 0, len(records), len(packet), len(packet)) + packet)
+        path.write_bytes(b"".join(records))
+
+
+class Process:
+    def __init__(self, log: Path, command: list[str], piped: bool = False) -> None:
+        self.log = log
+        with log.open("a") as file:
+            self.process = subprocess.Popen(
+                command,
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE if piped else file,
+                stderr=file,
+                text=True,
+            )
+
+    def stop(self) -> int:
+        if self.process.returncode is None:
+            self.process.terminate()
+            with self.process:
+                self.process.wait(PATIENCE)
+        return self.process.returncode
+
+
+class Peer(Process):
+    """A far exchange. peers/peer.h lists its commands and events."""
+
+    def __init__(self, log: Path, command: list[str]) -> None:
+        # It stands for another machine, so the gateway's load must not hold it up.
+        super().__init__(log, ["nice", "-n", "-10", *command], piped=True)
+        self.incoming: queue.Queue[str] = queue.Queue()
+        self.events: list[list[str]] = []
+        self.history: list[str] = []
+        self.reader = threading.Thread(target=self.read, daemon=True)
+        self.reader.start()
+
+    def read(self) -> None:
+        assert self.process.stdout
+        for line in self.process.stdout:
+            self.history.append(f"{time.monotonic():.3f} < {line}")
+            self.incoming.put(line)
+        self.incoming.put("error 0 the peer has ended")
+
+    def stop(self) -> int:
+        self.process.terminate()
+        self.reader.join()
+        self.log.with_suffix(".events").write_text("".join(self.history))
+        return super().stop()
+
+    def send(self, *words: object) -> None:
+        assert self.process.stdin
+        line = " ".join(map(str, words)) + "\n"
+        self.history.append(f"{time.monotonic():.3f} > {line}")
+        self.process.stdin.write(line)
+        self.process.stdin.flush()
+
+    def expect(self, *start: object) -> list[str]:
+        """Takes the oldest event that starts with these words, and gives the others."""
+        words, deadline = [str(word) for word in start], time.monotonic() + PATIENCE
+        event = next((event for event in self.events if event[: len(words)] == words), None)
+        while event is None:
+            try:
+                line = self.incoming.get(timeout=max(deadline - time.monotonic(), 0))
+            except queue.Empty:
+                raise AssertionError(f"{self.log}: no {words}; last {self.events[-9:]}") from None
+            assert not line.startswith("error"), f"{self.log}: awaiting {words}: {line}"
+            self.events.append(line.split())
+            event = self.events[-1] if self.events[-1][: len(words)] == words else None
+        self.events.remove(event)
+        return event[len(words) :]
+
+    def expect_each(self, what: str, circuits: Iterable[int] = CIRCUITS) -> None:
+        for circuit in circuits:
+            self.expect(what, circuit)
+
+    def forget(self) -> None:
+        """Drops the events so far, none of which may be an error."""
+        self.incoming.put("now")
+        self.expect("now")
+        self.events.clear()
+
+
+class Gateway(Process):
+    """`enlace run`, on the channels that `enlace check --dahdi` asks for."""
+
+    def __init__(self, log: Path, config: Path, link: str) -> None:
+        self.config = config
+        configure_dahdi(self.command("check", "--dahdi").replace("mtp2=", f"{link}="))
+        super().__init__(log, ["./enlace", "run", "--config", str(config)])
+        self.wait_for_log("is running")
+
+    def command(self, *words: str) -> str:
+        command = ["./enlace", *words, "--config", str(self.config)]
+        return subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout
+
+    def rows(self, *words: str) -> list[dict[str, Any]]:
+        return [json.loads(line) for line in self.command(*words, "--json").splitlines()]
+
+    def wait_for_log(self, text: str) -> None:
+        def found() -> bool:
+            assert self.process.poll() is None, self.log.read_text()
+            return text in self.log.read_text()
+
+        until(found, lambda: f"`{text}` in {self.log}")
+
+    def unfit(self) -> list[dict[str, Any]]:
+        def is_fit(row: dict[str, Any]) -> bool:
+            return row["activity"] == "idle" and not any([*row["local"].values(), *row["remote"].values()])
+
+        return [row for row in self.rows("circuits") if not is_fit(row)] + self.rows("alarms")
+
+    def wait_for(self, command: str, wanted: Callable[[list[dict[str, Any]]], bool]) -> None:
+        until(lambda: wanted(self.rows(command)), lambda: f"{self.log}: {self.rows(command)[:40]}")
+
+    def wait_until_idle(self) -> None:
+        """Waits until every circuit could take a call, and no alarm stands."""
+        until(lambda: not self.unfit(), lambda: f"{self.log}: idle circuits, not {self.unfit()[:3]}")
+
+
+class Lab(unittest.TestCase):
+    """Each check starts its own processes. Their logs go in a folder with its name."""
+
+    def setUp(self) -> None:
+        self.stack = self.enterContext(ExitStack())
+        # In memory until the end, since a write to the host can stall a peer.
+        self.folder = Path("/run", self.id().split(".", 1)[1])
+        self.folder.mkdir()
+        self.stack.callback(shutil.copytree, self.folder, self.folder.name)
+        self.stack.callback(cut_cable, None)
+        self.gateways: list[Gateway] = []
+
+    def write_config(self, name: str, point_code: int, *sections: str) -> Path:
+        state = self.stack.enter_context(tempfile.TemporaryDirectory(dir="/run"))
+        head = f'[exchange]\nname = "{name}"\npoint_code = {point_code}\nstate_dir = "{state}"\n'
+        config = self.folder / f"{name}.toml"
+        config.write_text("\n".join([head, *sections]))
+        return config
+
+    def gateway(self, name: str, point_code: int, *sections: str, link: str = "mtp2") -> Gateway:
+        config = self.write_config(name, point_code, *sections)
+        gateway = Gateway(self.folder / f"{name}.log", config, link)
+        self.stack.callback(lambda: self.assertEqual(gateway.stop(), 0))
+        self.gateways.append(gateway)
+        return gateway
+
+    def openr2(self, span: int, *variants: str) -> Peer:
+        configure_dahdi(f"cas={channels(span)}:1101\nalaw={channels(span)}")
+        return self.peer("openr2", ["./r2-peer", str(span), *(variants or ["itu"])])
+
+    def libss7(self, span: int, point_code: int, adjacent: int, link: str = "mtp2") -> Peer:
+        speech = channels(span)
+        configure_dahdi(f"bchan={speech}\nalaw={speech}\n{link}={channels(span, [16])}")
+        return self.peer("libss7", ["./ss7-peer", *map(str, [span, point_code, adjacent]), link])
+
+    def peer(self, name: str, command: list[str]) -> Peer:
+        peer = Peer(self.folder / f"{name}.log", command)
+        self.stack.callback(peer.stop)
+        return peer
+
+    def settle(self, *peers: Peer) -> None:
+        """Waits until every gateway is idle, and starts the peers' events afresh."""
+        for gateway in self.gateways:
+            gateway.wait_until_idle()
+        for peer in peers:
+            peer.forget()
