@@ -2,12 +2,14 @@
 
 pub mod cli;
 pub mod config;
+mod console;
 mod control;
 pub mod decode;
 mod demo;
 pub mod network;
 pub mod records;
 pub mod runtime;
+mod serial;
 pub mod service;
 pub mod spans;
 mod text;

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display};
 
-use enlace_exchange::Listing;
+use enlace_exchange::{CallRecord, Listing};
 use jiff::{Timestamp, tz::TimeZone};
 
 /// Columns as wide as their contents. An empty cell shows as `-`.
@@ -101,4 +101,17 @@ pub(crate) fn listing(listing: &Listing, zone: &TimeZone) -> String {
         ("started", local_time(listing.started_at, zone)),
     ];
     slip(format!("{} MALICIOUS CALL", local_time(listing.invoked_at, zone)), &fields)
+}
+
+pub(crate) fn ticket(call: &CallRecord, zone: &TimeZone) -> String {
+    let time = |time: Option<Timestamp>| optional(time.map(|time| local_time(time, zone)));
+    let fields = [
+        ("calling", optional(call.calling)),
+        ("called", call.called.to_string()),
+        ("answered", time(call.answered_at)),
+        ("duration", clock_time(call.duration_ms / 1000)),
+        ("tariff", optional(call.tariff)),
+        ("pulses", call.pulses.to_string()),
+    ];
+    slip(format!("{} TICKET", time(call.released_at)), &fields)
 }

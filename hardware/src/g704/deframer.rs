@@ -71,6 +71,14 @@ impl Deframer {
         }
     }
 
+    /// Starts or stops looking for the CAS multiframe. The frame alignment stays.
+    pub fn set_cas(&mut self, cas: bool) {
+        self.format.cas = cas;
+        if let Ok(alignment) = &mut self.alignment {
+            alignment.cas = cas.then(|| alignment.cas.take().unwrap_or_default());
+        }
+    }
+
     pub fn defect(&self) -> Option<Defect> {
         self.alignment.as_ref().map_or_else(|&defect| Some(defect), Alignment::defect)
     }

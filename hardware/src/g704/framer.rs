@@ -29,6 +29,10 @@ impl Framer {
         Self { format, abcd: [BLOCKING; SLOTS], check: 0, errored: 0, reported: 0, defect: None }
     }
 
+    pub fn set_cas(&mut self, cas: bool) {
+        self.format.cas = cas;
+    }
+
     pub fn set_abcd(&mut self, slot: usize, abcd: u8) {
         self.abcd[slot % SLOTS] = abcd & 0x0F;
     }

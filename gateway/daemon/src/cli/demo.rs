@@ -7,6 +7,7 @@ use clap::{
     builder::{PossibleValue, PossibleValuesParser},
 };
 
+use super::logging::Logging;
 use crate::demo;
 
 #[derive(Debug, Args)]
@@ -17,8 +18,18 @@ pub(super) struct Arguments {
     /// Save the signalling as pcapng, for `enlace decode` or Wireshark
     #[arg(long, value_name = "FILE")]
     pcap: Option<PathBuf>,
+    /// Keep calls flowing until Ctrl-C, to try the console and the other commands on
+    #[arg(long, conflicts_with_all = ["name", "pcap"])]
+    serve: bool,
+    /// The console's port [default: any that is free]
+    #[arg(long, requires = "serve")]
+    port: Option<u16>,
 }
 
 pub(super) fn run(arguments: &Arguments) -> anyhow::Result<()> {
+    if arguments.serve {
+        let _log = Logging::default().start();
+        return demo::serve(arguments.port.unwrap_or(0), &mut io::stdout());
+    }
     demo::run(arguments.name.as_deref(), arguments.pcap.as_deref(), &mut io::stdout().lock())
 }

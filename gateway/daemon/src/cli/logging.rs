@@ -26,6 +26,12 @@ pub(super) struct Logging {
     log_format: Format,
 }
 
+impl Default for Logging {
+    fn default() -> Self {
+        Self { log: "info".into(), log_format: Format::Text }
+    }
+}
+
 impl Logging {
     /// Dropping the guard writes what is still queued.
     pub(super) fn start(&self) -> WorkerGuard {

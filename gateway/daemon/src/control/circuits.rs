@@ -7,7 +7,7 @@ use super::{Output, Usage, target::Target};
 use crate::{
     service::{
         Gateway, Node,
-        map::{self, CircuitRow, Strip},
+        map::{self, CircuitRow, Strip, block_names},
     },
     text::{Table, optional},
 };
@@ -36,12 +36,6 @@ pub(super) async fn show(
             draw(&strips)
         }
     })?)
-}
-
-fn block_names(blocks: Blocks) -> Vec<&'static str> {
-    let Blocks { maintenance, hardware, software } = blocks;
-    let kinds = [(maintenance, "maintenance"), (hardware, "hardware"), (software, "software")];
-    kinds.into_iter().filter_map(|(set, name)| set.then_some(name)).collect()
 }
 
 fn table(rows: &[CircuitRow]) -> String {

@@ -24,6 +24,13 @@ pub(crate) struct Line {
     config: Option<PathBuf>,
 }
 
+impl Line {
+    /// Whether the answer is a file rather than text.
+    pub(crate) fn is_capture(&self) -> bool {
+        matches!(&self.request, Request::Command(command) if command.capture_file().is_some())
+    }
+}
+
 #[derive(Debug, Subcommand)]
 pub(super) enum Request {
     #[command(flatten)]

@@ -1,6 +1,7 @@
 //! The demo: real calls through the gateway, between neighbours simulated on this machine.
 
 mod scenarios;
+mod serve;
 mod stage;
 mod verdict;
 
@@ -14,6 +15,7 @@ use anyhow::{Context, ensure};
 use enlace_common::{Digits, Time};
 use enlace_exchange::CallRecord;
 use scenarios::{SCENARIOS, Scenario};
+pub(crate) use serve::serve;
 use stage::{Seen, Stage, Town, until};
 use verdict::{Finding, Observed};
 

@@ -16,7 +16,7 @@ const IN_CENTRO: &str = "24001234";
 const IN_SALTO: &str = "47321234";
 const IN_ROCHA: &str = "44725678";
 /// Has malicious call identification.
-const SERVED: &str = "47329999";
+pub(super) const SERVED: &str = "47329999";
 
 pub(super) struct Scenario {
     pub(super) name: &'static str,
@@ -30,11 +30,11 @@ pub(super) struct Scenario {
     pub(super) judge: fn(&Observed) -> Vec<Finding>,
 }
 
-fn number(text: &str) -> Digits {
+pub(super) fn number(text: &str) -> Digits {
     text.parse().unwrap_or_default()
 }
 
-fn ms(milliseconds: u64) -> Duration {
+pub(super) fn ms(milliseconds: u64) -> Duration {
     Duration::from_millis(milliseconds)
 }
 

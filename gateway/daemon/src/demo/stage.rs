@@ -21,6 +21,7 @@ use crate::{
 
 /// How long anything may take on a machine that is very busy.
 pub(super) const PATIENCE: Duration = Duration::from_secs(25);
+pub(super) const FILE: &str = "demo.toml";
 const POLL: Duration = Duration::from_millis(10);
 /// What the gateway may have seen that the demo has yet to show.
 const BACKLOG: usize = 65_536;
@@ -34,7 +35,7 @@ pub(super) enum Town {
 }
 
 impl Town {
-    const ALL: [Self; 3] = [Self::Salto, Self::Centro, Self::Rocha];
+    pub(super) const ALL: [Self; 3] = [Self::Salto, Self::Centro, Self::Rocha];
 
     pub(super) fn route(self) -> &'static str {
         ["salto", "centro", "rocha"][self as usize]
@@ -77,27 +78,9 @@ impl Stage {
     }
 
     fn open() -> anyhow::Result<Self> {
-        let addresses = free_addresses()?;
-        let load = |text: &str| {
-            let text = addresses
-                .iter()
-                .fold(text.to_owned(), |text, (name, address)| text.replace(name, address));
-            Configuration::parse(Path::new("demo.toml"), &text)
-        };
-        let neighbours = Town::ALL.into_iter().map(|town| {
-            let Configuration { plant, mut exchange, .. } = load(town.configuration())?;
-            let trunk = exchange.routes.pop().context("a neighbour has a route")?;
-            Ok(Running::spawn(
-                town.route(),
-                Neighbour::new(Plan::new(exchange.point_code, trunk)),
-                plant,
-                Vec::new(),
-            )?)
-        });
-        let neighbours = neighbours.collect::<anyhow::Result<_>>()?;
-
+        let (neighbours, gateway) = start_neighbours()?;
         let Configuration { plant, exchange, .. } =
-            load(include_str!("configurations/gateway.toml"))?;
+            Configuration::parse(Path::new(FILE), &gateway)?;
         let (mut narrator, (tell, seen)) = (Narrator::new(&exchange), mpsc::sync_channel(BACKLOG));
         let watch = move |now, observation: Observation<'_>| {
             if let Some(seen) = see(&mut narrator, now, observation) {
@@ -130,6 +113,25 @@ impl Stage {
         }
         Ok(at_rest)
     }
+}
+
+/// The neighbours, in the order of [`Town::ALL`], and the configuration of a gateway between them.
+pub(super) fn start_neighbours() -> anyhow::Result<(Vec<Running<Neighbour>>, String)> {
+    let addresses = free_addresses()?;
+    let fill = |text: &str| {
+        addresses.iter().fold(text.to_owned(), |text, (name, address)| text.replace(name, address))
+    };
+    let neighbours = Town::ALL.into_iter().map(|town| {
+        let Configuration { plant, mut exchange, .. } =
+            Configuration::parse(Path::new(FILE), &fill(town.configuration()))?;
+        let trunk = exchange.routes.pop().context("a neighbour has a route")?;
+        let neighbour = Neighbour::new(Plan::new(exchange.point_code, trunk));
+        Ok(Running::spawn(town.route(), neighbour, plant, Vec::new())?)
+    });
+    Ok((
+        neighbours.collect::<anyhow::Result<_>>()?,
+        fill(include_str!("configurations/gateway.toml")),
+    ))
 }
 
 /// Asks again and again until there is an answer.

@@ -55,6 +55,11 @@ pub struct SpanReport {
     pub counters: SpanCounters,
 }
 
+fn is_receiving(state: SpanState) -> bool {
+    use SpanAlarm::{Ais, DeviceLost, LossOfFrame, LossOfSignal};
+    !matches!(state, SpanState::Down(DeviceLost | LossOfSignal | Ais | LossOfFrame))
+}
+
 impl<S: Switch> Node<S> {
     /// Changes to a new plant. What is the same in both is not disturbed. What cannot be opened is
     /// reported and left out, and is tried again at the next call.
@@ -73,7 +78,12 @@ impl<S: Switch> Node<S> {
     }
 
     pub(super) fn open(&mut self, plant: &Plant) -> Vec<PlantError> {
-        let changed = |id: &SpanId, span: &mut Span| plant.spans.get(id) != Some(&span.settings);
+        let changed = |id: &SpanId, Span { settings: old, .. }: &mut Span| {
+            plant
+                .spans
+                .get(id)
+                .is_none_or(|new| new.driver != old.driver || !new.slots.agrees_with(&old.slots))
+        };
         for (id, span) in self.spans.extract_if(.., changed).collect::<Vec<_>>() {
             self.lines.remove(id);
             self.network.set_span(self.now, id, false);
@@ -82,28 +92,33 @@ impl<S: Switch> Node<S> {
         }
         let mut errors = Vec::new();
         for (&id, settings) in &plant.spans {
-            if self.spans.contains_key(&id) {
-                continue;
-            }
-            match self.lines.add(id, settings) {
-                Ok(()) => {
-                    drop(self.spans.insert(id, Span { settings: settings.clone(), state: None }))
-                }
-                Err(error) => errors.push(error.into()),
-            }
+            errors.extend(self.open_span(id, settings).err().map(PlantError::from));
         }
         errors.extend(self.transports.configure(&mut self.network).into_iter().map(Into::into));
         errors
     }
 
+    fn open_span(&mut self, id: SpanId, settings: &SpanSettings) -> Result<(), SpanError> {
+        let Some(span) = self.spans.get_mut(&id) else {
+            self.lines.add(id, settings)?;
+            self.spans.insert(id, Span { settings: settings.clone(), state: None });
+            return Ok(());
+        };
+        if span.settings.slots != settings.slots {
+            self.lines.replan(id, settings)?;
+            span.settings.slots = settings.slots;
+            // A new link must know the state of its line.
+            span.state.inspect(|&state| self.network.set_span(self.now, id, is_receiving(state)));
+        }
+        Ok(())
+    }
+
     pub(super) fn span_changed(&mut self, id: SpanId, state: SpanState) {
-        use SpanAlarm::{Ais, DeviceLost, LossOfFrame, LossOfSignal};
         let Some(span) = self.spans.get_mut(&id) else { return };
         span.state = Some(state);
         let (source, up) = (Source::Span(span.settings.name.clone()), state == SpanState::Up);
-        let dead = matches!(state, SpanState::Down(DeviceLost | LossOfSignal | Ais | LossOfFrame));
         self.set_alarm(source, SPAN_DOWN, (!up).then(|| state.to_string()));
-        self.network.set_span(self.now, id, !dead);
+        self.network.set_span(self.now, id, is_receiving(state));
         self.input(Input::Span(id, up));
     }
 }

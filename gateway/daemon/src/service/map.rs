@@ -2,7 +2,7 @@
 
 use std::{collections::BTreeMap, sync::Arc};
 
-use enlace_common::{Cic, Timeslot};
+use enlace_common::{Blocks, Cic, Timeslot};
 use enlace_exchange::{CallId, CircuitView};
 use enlace_mappings::CircuitStatus;
 use serde::Serialize;
@@ -37,12 +37,18 @@ pub(crate) fn rows(circuits: Vec<CircuitView>, spans: &[SpanReport]) -> Vec<Circ
     circuits.into_iter().map(row).collect()
 }
 
+pub(crate) fn block_names(blocks: Blocks) -> Vec<&'static str> {
+    let Blocks { maintenance, hardware, software } = blocks;
+    let kinds = [(maintenance, "maintenance"), (hardware, "hardware"), (software, "software")];
+    kinds.into_iter().filter_map(|(set, name)| set.then_some(name)).collect()
+}
+
 /// One line of the map: a span, or 32 codes of a route whose speech is connected elsewhere.
-#[derive(Debug, Serialize)]
+#[derive(Debug)]
 pub(crate) struct Strip<'a> {
     pub(crate) name: String,
     /// Of a span.
-    state: Option<String>,
+    pub(crate) state: Option<String>,
     /// The time slots of links and of line signalling.
     pub(crate) signalling: Vec<Timeslot>,
     /// Each with its column.

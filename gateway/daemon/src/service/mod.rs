@@ -10,6 +10,7 @@
 //! The others ask the signalling thread for copies, or are left copies in bounded queues. It never
 //! waits for them.
 
+mod attachments;
 pub(crate) mod map;
 mod reload;
 mod signals;
@@ -34,10 +35,9 @@ use tokio::sync::{oneshot, watch};
 use tracing::{error, info};
 
 pub use self::signals::Signals;
-use self::state_dir::StateDir;
+use self::{attachments::Attachments, state_dir::StateDir};
 use crate::{
     config::Configuration,
-    control,
     records::{Counts, Queue, StoreError, Writer},
     runtime::{self, Handle, Logger, Observer, PlantError, Running, Stopped},
 };
@@ -88,7 +88,7 @@ pub(crate) struct Gateway {
     phase: watch::Sender<Phase>,
     /// Held while the plant is being changed.
     changing: tokio::sync::Mutex<()>,
-    records: Queue,
+    pub(crate) records: Queue,
     started: Time,
     console: Option<SocketAddr>,
 }
@@ -117,14 +117,13 @@ impl Service {
     pub fn start(configuration: Configuration) -> Result<Self, ServiceError> {
         let directory = &configuration.state_dir;
         let state_dir = StateDir::lock(directory)?;
-        let socket = control::socket::listen(directory)
-            .map_err(doing(format!("open {}", control::socket::path(directory).display())))?;
         let records = Queue::default();
         records.configure(configuration.records);
         let writer = Writer::start(directory, records.clone())
             .map_err(|error| ServiceError::Records(directory.clone(), error))?;
-        let observers: Vec<Box<dyn Observer>> =
+        let mut observers: Vec<Box<dyn Observer>> =
             vec![Box::new(Logger::default()), Box::new(records.clone())];
+        let attachments = Attachments::open(&configuration, &mut observers)?;
 
         let exchange = Exchange::new(configuration.exchange.clone());
         let signalling =
@@ -136,13 +135,12 @@ impl Service {
             changing: tokio::sync::Mutex::default(),
             records,
             started: runtime::now(),
-            console: None,
+            console: attachments.console_address(),
         });
 
         let control = ControlThread::spawn().map_err(doing("start the control thread"))?;
         let entered = control.runtime.enter();
-        let socket = socket.try_into().map_err(doing("serve the control socket"))?;
-        tokio::spawn(control::socket::serve(gateway.clone(), socket));
+        attachments.serve(&gateway).map_err(doing("start the control thread"))?;
         tokio::spawn(supervisor::watch(gateway.clone()));
         drop(entered);
         let service = Self { gateway, control, signalling, writer, _state_dir: state_dir };

@@ -67,8 +67,8 @@ fn keep(destinations: &mut Vec<PointCode>, old: &[PointCode]) {
 /// The slots of both plans; `None` if one would have two uses.
 fn joined(old: SlotPlan, new: SlotPlan) -> Option<SlotPlan> {
     let both: SlotPlan = old.iter().chain(new.iter()).collect();
-    let agree = old.iter().all(|(slot, usage)| both.get(slot) == Some(usage));
-    (agree && !(both.has_cas() && both.get(Timeslot::CAS).is_some())).then_some(both)
+    (old.agrees_with(&new) && !(both.has_cas() && both.get(Timeslot::CAS).is_some()))
+        .then_some(both)
 }
 
 fn same_port(one: &Driver, other: &Driver) -> bool {

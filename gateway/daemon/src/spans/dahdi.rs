@@ -19,7 +19,7 @@ use super::{
     cas::CasPacer,
     link::Link,
     queues::UNIT_OVERHEAD,
-    span::{Context, Line, Slots, is_dead},
+    span::{Context, Line, Replan, Slots, is_dead},
     switch::Source,
 };
 
@@ -45,7 +45,7 @@ pub(super) struct DahdiLine {
     errors: Errors,
 }
 
-struct Card {
+pub(super) struct Card {
     span: dahdi::Span,
     /// In the order of [`Slots`].
     speech: Vec<SpeechChannel>,
@@ -66,6 +66,7 @@ struct SpeechChannel {
 }
 
 struct LinkChannel {
+    timeslot: Timeslot,
     channel: Channel,
     /// Octets written that the line has yet to send. DAHDI does not tell, so it is reckoned.
     ahead: usize,
@@ -153,13 +154,32 @@ impl Line for DahdiLine {
         self.abcd[timeslot.index()].push(abcd.get());
     }
 
+    fn replan(&mut self, Replan { plan, added }: Replan, _slots: &Slots, cx: &mut Context) {
+        self.plan = plan;
+        // A card that is lost is opened afresh by the new plan.
+        let Ok(card) = &mut self.card else { return };
+        if let Some(added) = added {
+            for at in added.speech.iter().map(|speech| speech.slot.timeslot.index()) {
+                card.received[at] = added.received[at];
+            }
+            card.speech.extend(added.speech);
+            card.links.extend(added.links);
+        }
+        card.speech.retain(|speech| plan.get(speech.slot.timeslot).is_some());
+        card.speech.sort_by_key(|speech| speech.slot);
+        card.links.retain(|link| plan.get(link.timeslot).is_some());
+        card.links.sort_by_key(|link| link.timeslot);
+        cx.channels.retain(|slot, _| slot.span != self.id);
+        self.register(cx);
+    }
+
     fn counters(&self) -> SpanCounters {
         self.errors.into()
     }
 }
 
 impl Card {
-    fn open(id: SpanId, number: u16, plan: SlotPlan) -> io::Result<Self> {
+    pub(super) fn open(id: SpanId, number: u16, plan: SlotPlan) -> io::Result<Self> {
         let span = dahdi::Span::open(number).map_err(io::Error::other)?;
         let (mut speech, mut links, mut received) = (Vec::new(), Vec::new(), [BLOCKING; SLOTS]);
         for (timeslot, usage) in plan.iter() {
@@ -167,7 +187,7 @@ impl Card {
                 .channel(timeslot.get(), usage.into())
                 .map_err(|error| io::Error::other(format!("slot {timeslot}: {error}")))?;
             if usage == SlotUse::Hdlc {
-                links.push(LinkChannel { channel, ahead: 0 });
+                links.push(LinkChannel { timeslot, channel, ahead: 0 });
                 continue;
             }
             let sending = (usage == SlotUse::Cas).then_some(BLOCKING);

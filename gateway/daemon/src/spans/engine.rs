@@ -111,6 +111,11 @@ impl Engine {
                 self.cx.switch.remove_span(id);
                 self.cx.channels.retain(|slot, _| slot.span != id);
             }
+            Action::Replan(id, replan) => {
+                if let Some(span) = self.spans.get_mut(&id) {
+                    span.replan(*replan, &mut self.cx);
+                }
+            }
             Action::Command(command) => {
                 self.cx.outbox.lengths.commands.fetch_sub(1, Relaxed);
                 self.obey(command);

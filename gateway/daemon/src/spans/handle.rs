@@ -16,7 +16,7 @@ use super::{
     Command, Event, SlotPlan, SlotUse, SpanAlarm, SpanCounters, SpanError, SpanSettings, SpanState,
     engine::Engine,
     queues::{Action, LIMIT, Lengths, Outbox, Request, Shared},
-    span::Span,
+    span::{Replan, Span},
 };
 
 /// How long [`Spans::add`] waits at most for a removed span to give up its port or channels.
@@ -90,6 +90,17 @@ impl Spans {
         let entry =
             Entry { shared, slots: settings.slots, added: self.serial, listening: [0; SLOTS] };
         self.spans.insert(id, entry);
+        Ok(())
+    }
+
+    /// Adds slots to a running span and takes others away, and leaves the rest undisturbed. The
+    /// driver must be the same, and no slot may change its use.
+    pub fn replan(&mut self, id: SpanId, settings: &SpanSettings) -> Result<(), SpanError> {
+        let Some(entry) = self.spans.get_mut(&id) else { return Ok(()) };
+        let replan = Replan::prepare(id, entry.slots, settings)
+            .map_err(|problem| SpanError { span: settings.name.clone(), problem })?;
+        entry.slots = settings.slots;
+        self.request(Action::Replan(id, Box::new(replan)));
         Ok(())
     }
 

@@ -90,6 +90,11 @@ impl SlotPlan {
         Timeslot::all().filter_map(move |timeslot| Some((timeslot, plan.get(timeslot)?)))
     }
 
+    /// Whether each slot that both plans use has the same use in both.
+    pub fn agrees_with(&self, other: &Self) -> bool {
+        self.iter().all(|(timeslot, usage)| other.get(timeslot).is_none_or(|its| its == usage))
+    }
+
     pub fn has_cas(&self) -> bool {
         self.0.contains(&Some(SlotUse::Cas))
     }

@@ -17,7 +17,10 @@ use enlace_exchange::SpanId;
 use enlace_hardware::g704::SLOTS;
 use tokio::sync::mpsc::UnboundedSender;
 
-use super::{Command, Event, SpanCounters, span::Span};
+use super::{
+    Command, Event, SpanCounters,
+    span::{Replan, Span},
+};
 
 /// Commands that may wait, and events.
 pub(super) const LIMIT: usize = 1 << 16;
@@ -38,6 +41,7 @@ pub(super) enum Action {
     Add(Box<Span>),
     /// The sender is dropped once the span is closed.
     Remove(SpanId, mpsc::Sender<()>),
+    Replan(SpanId, Box<Replan>),
     Command(Command),
     /// Stands where commands for this span were dropped.
     Overrun(SpanId),

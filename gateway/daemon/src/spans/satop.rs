@@ -19,7 +19,7 @@ use enlace_hardware::{
 
 use super::{
     Clock, Event, SatopSettings, SlotUse, SpanAlarm, SpanCounters, SpanSettings,
-    span::{Context, Line, Slots, is_dead},
+    span::{Context, Line, Replan, Slots, is_dead},
     switch::Source,
 };
 
@@ -183,6 +183,17 @@ impl Line for SatopLine {
 
     fn set_abcd(&mut self, timeslot: Timeslot, abcd: Abcd) {
         self.framer.set_abcd(timeslot.index(), abcd.get());
+    }
+
+    fn replan(&mut self, Replan { plan, .. }: Replan, slots: &Slots, _cx: &mut Context) {
+        self.framer.set_cas(plan.has_cas());
+        self.deframer.set_cas(plan.has_cas());
+        let links = plan.iter().filter(|&(_, usage)| usage == SlotUse::Hdlc);
+        let codecs = links.map(|(timeslot, _)| {
+            let kept = slots.links.iter().position(|link| link.slot.timeslot == timeslot);
+            kept.map(|at| (self.hdlc_in[at].clone(), self.hdlc_out[at].clone())).unwrap_or_default()
+        });
+        (self.hdlc_in, self.hdlc_out) = codecs.unzip();
     }
 
     fn counters(&self) -> SpanCounters {

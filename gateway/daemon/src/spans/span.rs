@@ -16,9 +16,10 @@ use enlace_hardware::{
 };
 
 use super::{
-    Driver, Event, MediaSwitch, SlotUse, SpanAlarm, SpanCounters, SpanSettings, SpanState,
+    Driver, Event, MediaSwitch, SlotPlan, SlotUse, SpanAlarm, SpanCounters, SpanSettings,
+    SpanState,
     cas::CasFilter,
-    dahdi::DahdiLine,
+    dahdi::{Card, DahdiLine},
     link::Link,
     queues::{Outbox, Shared},
     satop::SatopLine,
@@ -56,6 +57,9 @@ pub(super) trait Line: Send {
 
     fn set_abcd(&mut self, timeslot: Timeslot, abcd: Abcd);
 
+    /// Takes another plan, while `slots` still follows the old one.
+    fn replan(&mut self, replan: Replan, slots: &Slots, cx: &mut Context);
+
     /// The counters that only the driver knows.
     fn counters(&self) -> SpanCounters;
 }
@@ -70,6 +74,24 @@ pub(super) struct Slots {
 }
 
 impl Slots {
+    /// Takes a plan. A slot that keeps its use keeps its state.
+    fn follow(&mut self, span: SpanId, plan: SlotPlan, shared: &Arc<Shared>) {
+        let mut old = std::mem::take(self);
+        for (timeslot, usage) in plan.iter() {
+            let slot = Slot { span, timeslot };
+            if usage == SlotUse::Hdlc {
+                let kept = old.links.extract_if(.., |link| link.slot == slot).next();
+                self.links.push(kept.unwrap_or_else(|| Link::new(slot, shared.clone())));
+                continue;
+            }
+            self.speech.push(slot);
+            if usage == SlotUse::Cas {
+                let kept = old.cas.extract_if(.., |(other, _)| *other == slot).next();
+                self.cas.push(kept.unwrap_or((slot, CasFilter::default())));
+            }
+        }
+    }
+
     /// Takes the ABCD bits, by time slot, after `elapsed` more of the line; `None` in a defect.
     pub(super) fn sample_cas(&mut self, abcd: Option<&[u8; SLOTS]>, elapsed: Duration) {
         for (slot, filter) in &mut self.cas {
@@ -82,6 +104,36 @@ impl Slots {
 pub(super) fn is_dead(alarm: Option<SpanAlarm>) -> bool {
     use SpanAlarm::{Ais, DeviceLost, LossOfFrame, LossOfSignal};
     matches!(alarm, Some(DeviceLost | LossOfSignal | Ais | LossOfFrame))
+}
+
+fn check(settings: &SpanSettings) -> io::Result<()> {
+    if settings.slots.has_cas() && settings.slots.get(Timeslot::CAS).is_some() {
+        let problem = "slot 16 carries the line signalling of R2, so it can have no other use";
+        return Err(io::Error::new(io::ErrorKind::InvalidInput, problem));
+    }
+    Ok(())
+}
+
+/// A new plan for a running span.
+pub(super) struct Replan {
+    pub(super) plan: SlotPlan,
+    /// On a card, the channels of the added slots. They are opened beforehand, as that may fail.
+    pub(super) added: Option<Card>,
+}
+
+impl Replan {
+    pub(super) fn prepare(id: SpanId, old: SlotPlan, settings: &SpanSettings) -> io::Result<Self> {
+        check(settings)?;
+        let added: SlotPlan =
+            settings.slots.iter().filter(|&(timeslot, _)| old.get(timeslot).is_none()).collect();
+        let added = match settings.driver {
+            Driver::Dahdi { number } if added != SlotPlan::default() => {
+                Some(Card::open(id, number, added)?)
+            }
+            _ => None,
+        };
+        Ok(Self { plan: settings.slots, added })
+    }
 }
 
 pub(super) struct Span {
@@ -101,23 +153,13 @@ impl Span {
         settings: &SpanSettings,
         shared: Arc<Shared>,
     ) -> io::Result<Self> {
-        if settings.slots.has_cas() && settings.slots.get(Timeslot::CAS).is_some() {
-            let problem = "slot 16 carries the line signalling of R2, so it can have no other use";
-            return Err(io::Error::new(io::ErrorKind::InvalidInput, problem));
-        }
+        check(settings)?;
         let line: Box<dyn Line> = match &settings.driver {
             Driver::Satop(satop) => Box::new(SatopLine::open(satop, settings)?),
             &Driver::Dahdi { number } => Box::new(DahdiLine::open(id, number, settings)?),
         };
         let mut slots = Slots::default();
-        for (timeslot, usage) in settings.slots.iter() {
-            let slot = Slot { span: id, timeslot };
-            match usage {
-                SlotUse::Hdlc => slots.links.push(Link::new(slot, shared.clone())),
-                SlotUse::Speech | SlotUse::Cas => slots.speech.push(slot),
-            }
-            slots.cas.extend((usage == SlotUse::Cas).then(|| (slot, CasFilter::default())));
-        }
+        slots.follow(id, settings.slots, &shared);
         let (supervisor, overrun_until, published_at) = Default::default();
         Ok(Self { id, line, slots, supervisor, shared, overrun_until, published_at, alarms: 0 })
     }
@@ -128,6 +170,16 @@ impl Span {
 
     pub(super) fn attach(&self, cx: &mut Context) {
         self.line.attach(self.id, cx);
+    }
+
+    pub(super) fn replan(&mut self, replan: Replan, cx: &mut Context) {
+        let plan = replan.plan;
+        for &slot in self.slots.speech.iter().filter(|slot| plan.get(slot.timeslot).is_none()) {
+            cx.switch.clear(slot);
+            self.line.set_abcd(slot.timeslot, Abcd::masked(BLOCKING));
+        }
+        self.line.replan(replan, &self.slots, cx);
+        self.slots.follow(self.id, plan, &self.shared);
     }
 
     pub(super) fn set_abcd(&mut self, timeslot: Timeslot, abcd: Abcd) {

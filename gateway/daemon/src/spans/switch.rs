@@ -75,11 +75,13 @@ impl MediaSwitch {
 
     /// Makes every slot of a span idle.
     pub(super) fn clear_span(&mut self, span: SpanId) {
-        for slot in enlace_common::Timeslot::all().map(|timeslot| Slot { span, timeslot }) {
-            self.isolate(slot);
-            self.play(slot, None);
-            self.listen(slot, None);
-        }
+        enlace_common::Timeslot::all().for_each(|timeslot| self.clear(Slot { span, timeslot }));
+    }
+
+    pub(super) fn clear(&mut self, slot: Slot) {
+        self.isolate(slot);
+        self.play(slot, None);
+        self.listen(slot, None);
     }
 
     /// Starts a sound, which overrides any connection, or with `None` stops it.

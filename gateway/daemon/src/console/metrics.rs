@@ -1,0 +1,327 @@
+//! Prometheus metrics. All but the delays are read from the gateway when they are asked for.
+
+use std::{
+    collections::BTreeMap,
+    fmt,
+    sync::{Arc, Mutex},
+};
+
+use enlace_common::Time;
+use enlace_exchange::{Input, RouteView};
+use prometheus_client::{
+    collector::Collector,
+    encoding::{DescriptorEncoder, MetricEncoder, NoLabelSet, text::encode},
+    metrics::MetricType::{self, Counter, Gauge, Histogram},
+    registry::Registry,
+};
+
+use super::Console;
+use crate::{
+    runtime::{self, Observation, Observer, Stopped},
+    service::{Node, lock, view::Status},
+    spans::SpanCounters,
+};
+
+pub(super) const KIND: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
+/// In seconds.
+const BOUNDS: [f64; 11] =
+    [5e-5, 1e-4, 2.5e-4, 5e-4, 0.001, 0.0025, 0.005, 0.01, 0.05, 0.25, f64::INFINITY];
+
+#[derive(Debug, Clone, Copy, Default)]
+struct Buckets {
+    counts: [u64; BOUNDS.len()],
+    sum: f64,
+}
+
+/// Times each signal from the start of the turn that takes it in until that turn's output is
+/// written. It reads the clock once a turn.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Delays {
+    buckets: Arc<Mutex<Buckets>>,
+    in_this_turn: u64,
+}
+
+impl Observer for Delays {
+    fn observe(&mut self, _now: Time, observation: Observation<'_>) {
+        let signal = matches!(
+            observation,
+            Observation::Input(Input::Mtp(_) | Input::Line(..) | Input::Heard(..))
+        );
+        self.in_this_turn += u64::from(signal);
+    }
+
+    fn flush(&mut self, now: Time) -> bool {
+        if let count @ 1.. = std::mem::take(&mut self.in_this_turn) {
+            let delay = (runtime::now() - now).as_secs_f64();
+            let mut buckets = lock(&self.buckets);
+            buckets.counts[BOUNDS.partition_point(|&bound| bound < delay)] += count;
+            buckets.sum += delay * count as f64;
+        }
+        true
+    }
+}
+
+pub(super) async fn text(console: &Console) -> Result<String, Stopped> {
+    let count = |node: &mut Node| {
+        let mut alarms = BTreeMap::new();
+        node.alarms().for_each(|alarm| *alarms.entry(alarm.name).or_default() += 1);
+        alarms
+    };
+    let (status, alarms) =
+        (console.gateway.status().await?, console.gateway.node.call(count).await?);
+    let (mut registry, mut text) = (Registry::with_prefix("enlace"), String::new());
+    registry.register_collector(Box::new(Reading {
+        status,
+        alarms,
+        delays: *lock(&console.delays.buckets),
+    }));
+    // Writing to a string cannot fail.
+    encode(&mut text, &registry).unwrap_or_default();
+    Ok(text)
+}
+
+#[derive(Debug)]
+struct Reading {
+    status: Status,
+    alarms: BTreeMap<&'static str, u64>,
+    delays: Buckets,
+}
+
+/// Labels, and a value.
+type Series = (Vec<(&'static str, String)>, f64);
+
+/// No label needs escaping: the configuration allows only letters, digits and `-_.` in names.
+fn series<const N: usize>(labels: [(&'static str, &dyn fmt::Display); N], value: u64) -> Series {
+    (labels.map(|(name, text)| (name, text.to_string())).into(), value as f64)
+}
+
+struct Writer<'a>(DescriptorEncoder<'a>);
+
+impl Writer<'_> {
+    fn family(
+        &mut self,
+        kind: MetricType,
+        name: &str,
+        help: &str,
+        all: impl IntoIterator<Item = Series>,
+    ) -> fmt::Result {
+        let mut family = self.0.encode_descriptor(name, help, None, kind)?;
+        for (labels, value) in all {
+            let write = |metric: &mut MetricEncoder<'_>| match kind {
+                Counter => metric.encode_counter::<NoLabelSet, _, u64>(&(value as u64), None),
+                _ => metric.encode_gauge(&value),
+            };
+            match labels.is_empty() {
+                true => write(&mut family)?,
+                false => write(&mut family.encode_family(&labels)?)?,
+            }
+        }
+        Ok(())
+    }
+
+    /// A family for each column, with a series for each row.
+    fn table<'a, const N: usize>(
+        &mut self,
+        label: &'static str,
+        columns: [(MetricType, &str, &str); N],
+        rows: impl Iterator<Item = (&'a str, [u64; N])> + Clone,
+    ) -> fmt::Result {
+        columns.into_iter().enumerate().try_for_each(|(column, (kind, name, help))| {
+            let all = rows.clone().map(|(row, values)| series([(label, &row)], values[column]));
+            self.family(kind, &format!("{label}_{name}"), help, all)
+        })
+    }
+}
+
+impl Collector for Reading {
+    fn encode(&self, encoder: DescriptorEncoder<'_>) -> fmt::Result {
+        let out = &mut Writer(encoder);
+        self.gateway(out)?;
+        self.routes(out)?;
+        self.signalling(out)?;
+        self.spans(out)?;
+        let Buckets { counts, sum } = self.delays;
+        let buckets: Vec<_> = BOUNDS.into_iter().zip(counts).collect();
+        let help = "From taking a signal in to writing what it leads to.";
+        let mut delays =
+            out.0.encode_descriptor("transfer_delay_seconds", help, None, Histogram)?;
+        delays.encode_histogram::<NoLabelSet>(sum, counts.iter().sum(), &buckets, None)
+    }
+}
+
+impl Reading {
+    fn gateway(&self, out: &mut Writer<'_>) -> fmt::Result {
+        let Status { uptime_s, calls, records, messages, notices, .. } = &self.status;
+        for (kind, name, help, value) in [
+            (Gauge, "uptime_seconds", "Since the gateway started.", *uptime_s),
+            (Gauge, "calls_in_progress", "Calls not yet released.", *calls as u64),
+            (
+                Counter,
+                "records_written",
+                "Released calls whose records are on disk.",
+                records.written,
+            ),
+            (
+                Gauge,
+                "records_waiting",
+                "Records, tickets and listings not yet on disk.",
+                records.waiting as u64,
+            ),
+            (
+                Counter,
+                "records_lost",
+                "Records, tickets and listings with no room to wait.",
+                records.lost,
+            ),
+            (
+                Counter,
+                "messages_discarded",
+                "Messages that no link or association took.",
+                messages.discarded,
+            ),
+            (
+                Counter,
+                "messages_anomalous",
+                "Faulty MTP and M3UA messages received.",
+                messages.anomalies,
+            ),
+        ] {
+            out.family(kind, name, help, [series([], value)])?;
+        }
+        let alarms = self.alarms.iter().map(|(name, &count)| series([("alarm", name)], count));
+        out.family(Gauge, "alarms", "Alarms that stand.", alarms)?;
+        let notices = notices.iter().map(|(kind, &count)| series([("kind", kind)], count));
+        out.family(Counter, "notices", "Events that were reported to maintenance.", notices)
+    }
+
+    fn routes(&self, out: &mut Writer<'_>) -> fmt::Result {
+        let routes = &self.status.routes;
+        let each = |value: fn(&RouteView) -> u64| {
+            routes.iter().map(move |route| series([("route", &route.name)], value(route)))
+        };
+        let split = |label, parts: fn(&RouteView) -> Vec<(String, u64)>| {
+            routes.iter().flat_map(move |route| {
+                parts(route).into_iter().map(move |(part, value)| {
+                    series([("route", &route.name), (label, &part)], value)
+                })
+            })
+        };
+        let ratio = |terms: fn(&RouteView) -> (u64, u64)| {
+            routes.iter().filter_map(move |route| {
+                let ((part, whole), labels) =
+                    (terms(route), vec![("route", route.name.to_string())]);
+                (whole > 0).then(|| (labels, part as f64 / whole as f64))
+            })
+        };
+        out.family(
+            Gauge,
+            "route_up",
+            "Whether signalling reaches the far exchange.",
+            each(|it| it.reachable.into()),
+        )?;
+        out.family(
+            Gauge,
+            "circuits",
+            "Circuits that are equipped.",
+            each(|it| it.circuits as u64),
+        )?;
+        out.family(
+            Gauge,
+            "circuits_free",
+            "Circuits ready for a call.",
+            each(|it| it.free as u64),
+        )?;
+        out.family(Gauge, "circuits_busy", "Circuits in a call.", each(|it| it.busy as u64))?;
+        out.family(
+            Gauge,
+            "circuits_blocked",
+            "Circuits blocked at either end.",
+            each(|it| it.blocked as u64),
+        )?;
+        out.family(
+            Gauge,
+            "occupancy_ratio",
+            "Busy circuits over all.",
+            ratio(|it| (it.busy as u64, it.circuits as u64)),
+        )?;
+        let seized = split("direction", |it| directions(it.traffic.incoming, it.traffic.outgoing));
+        out.family(Counter, "calls", "Calls offered, and seizures made.", seized)?;
+        let answered = split("direction", |it| {
+            directions(it.traffic.incoming_answered, it.traffic.outgoing_answered)
+        });
+        out.family(Counter, "calls_answered", "Calls answered.", answered)?;
+        let causes = split("cause", |it| {
+            it.traffic.causes.iter().map(|(cause, &count)| (cause.0.to_string(), count)).collect()
+        });
+        out.family(Counter, "calls_released", "Incoming calls by their Q.850 cause.", causes)?;
+        let answers = ratio(|RouteView { traffic, .. }| {
+            (
+                traffic.incoming_answered + traffic.outgoing_answered,
+                traffic.incoming + traffic.outgoing,
+            )
+        });
+        out.family(Gauge, "answer_ratio", "Answered calls over all, since the start.", answers)?;
+        out.family(Counter, "pulses", "Pulses of incoming calls.", each(|it| it.traffic.pulses))?;
+        out.family(
+            Counter,
+            "pulses_undelivered",
+            "Pulses that could not be sent.",
+            each(|it| it.traffic.undelivered_pulses),
+        )
+    }
+
+    fn signalling(&self, out: &mut Writer<'_>) -> fmt::Result {
+        let Status { links, m3ua, .. } = &self.status;
+        let links = links.iter().map(|it| {
+            (
+                &*it.name,
+                [
+                    it.up.into(),
+                    it.sent,
+                    it.received,
+                    it.errored_units,
+                    it.retransmitted,
+                    it.failures,
+                ],
+            )
+        });
+        let of_links = [
+            (Gauge, "up", "Whether the link carries traffic."),
+            (Counter, "sent", "Messages sent."),
+            (Counter, "received", "Messages received."),
+            (Counter, "errors", "Signal units received in error."),
+            (Counter, "retransmissions", "Messages sent again."),
+            (Counter, "failures", "Times that the link failed."),
+        ];
+        out.table("link", of_links, links)?;
+        let m3ua = m3ua
+            .iter()
+            .map(|it| (&*it.name, [it.up.into(), it.sent, it.received, it.errors, it.connections]));
+        let of_relations = [
+            (Gauge, "up", "Whether an association is active."),
+            (Counter, "sent", "Messages sent."),
+            (Counter, "received", "Messages received."),
+            (Counter, "errors", "Messages refused by either end."),
+            (Counter, "connections", "Associations set up."),
+        ];
+        out.table("m3ua", of_relations, m3ua)
+    }
+
+    fn spans(&self, out: &mut Writer<'_>) -> fmt::Result {
+        let spans = &self.status.spans;
+        let states = spans.iter().map(|span| (&*span.name, [span.up.into()]));
+        out.table("span", [(Gauge, "up", "Whether the span carries traffic.")], states)?;
+        let counters = SpanCounters::default()
+            .named()
+            .map(|(name, _)| (Counter, name, "Since the span was opened."));
+        out.table(
+            "span",
+            counters,
+            spans.iter().map(|span| (&*span.name, span.counters.named().map(|(_, value)| value))),
+        )
+    }
+}
+
+fn directions(incoming: u64, outgoing: u64) -> Vec<(String, u64)> {
+    vec![("incoming".into(), incoming), ("outgoing".into(), outgoing)]
+}

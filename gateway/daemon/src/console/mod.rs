@@ -1,0 +1,172 @@
+//! The web console, `/metrics` and `/healthz`. Nothing here can change the gateway.
+
+mod guard;
+mod history;
+mod metrics;
+mod recent;
+mod state;
+
+use std::{
+    convert::Infallible,
+    net::IpAddr,
+    sync::{Arc, Mutex},
+    time::Duration,
+};
+
+use hyper::{
+    Method, Request, Response, StatusCode,
+    body::Incoming,
+    header::{self, HeaderName, HeaderValue},
+    server::conn::http1,
+    service::service_fn,
+};
+use hyper_util::rt::TokioIo;
+use serde::Serialize;
+use tokio::{
+    net::{TcpListener, TcpStream},
+    sync::Semaphore,
+    time::{sleep, timeout},
+};
+
+pub(crate) use self::metrics::Delays;
+use self::{history::History, recent::Recent};
+use crate::{
+    config::{ConsoleSettings, limits},
+    runtime::Stopped,
+    service::{Gateway, Phase, lock},
+};
+
+/// A connection has this long for its one request and the answer.
+const CONNECTION_TIME: Duration = Duration::from_secs(10);
+const SIGNALLING_PATIENCE: Duration = Duration::from_secs(5);
+const ACCEPT_RETRY: Duration = Duration::from_millis(100);
+const REQUEST_OCTETS: usize = 16 << 10;
+
+const TEXT: &str = "text/plain; charset=utf-8";
+const FILES: [(&str, &str, &str); 4] = [
+    ("/", "text/html; charset=utf-8", include_str!("page/index.html")),
+    ("/console.css", "text/css; charset=utf-8", include_str!("page/console.css")),
+    ("/console.js", "text/javascript; charset=utf-8", include_str!("page/console.js")),
+    ("/icon.svg", "image/svg+xml", include_str!("page/icon.svg")),
+];
+/// The page may load its own files and nothing else, and cannot turn a string into markup.
+const POLICY: &str = "default-src 'self'; base-uri 'none'; form-action 'none'; \
+                      frame-ancestors 'none'; require-trusted-types-for 'script'";
+
+struct Console {
+    gateway: Arc<Gateway>,
+    settings: ConsoleSettings,
+    delays: Delays,
+    recent: Mutex<Recent>,
+    history: Mutex<History>,
+}
+
+pub(crate) async fn serve(
+    gateway: Arc<Gateway>,
+    settings: ConsoleSettings,
+    delays: Delays,
+    listener: TcpListener,
+) {
+    let (recent, history) = Default::default();
+    let console = Arc::new(Console { gateway, settings, delays, recent, history });
+    tokio::spawn(recent::follow(console.clone()));
+    tokio::spawn(history::sample(console.clone()));
+    let places = Arc::new(Semaphore::new(limits::CONSOLE_CONNECTIONS));
+    loop {
+        let Ok((stream, _)) = listener.accept().await else {
+            sleep(ACCEPT_RETRY).await;
+            continue;
+        };
+        if let Ok(place) = places.clone().try_acquire_owned() {
+            let connection = timeout(CONNECTION_TIME, console.clone().converse(stream));
+            tokio::spawn(async move { drop((connection.await, place)) });
+        }
+    }
+}
+
+fn response(status: StatusCode, kind: &'static str, body: impl Into<String>) -> Response<String> {
+    let mut response = Response::new(body.into());
+    *response.status_mut() = status;
+    let headers: [(HeaderName, _); 5] = [
+        (header::CONTENT_TYPE, kind),
+        (header::CONTENT_SECURITY_POLICY, POLICY),
+        (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
+        (header::CACHE_CONTROL, "no-store"),
+        (header::REFERRER_POLICY, "no-referrer"),
+    ];
+    response
+        .headers_mut()
+        .extend(headers.map(|(name, text)| (name, HeaderValue::from_static(text))));
+    response
+}
+
+fn plain(status: StatusCode, line: &str) -> Response<String> {
+    response(status, TEXT, format!("{line}\n"))
+}
+
+fn json(value: &impl Serialize) -> Response<String> {
+    match serde_json::to_string(value) {
+        Ok(text) => response(StatusCode::OK, "application/json", text),
+        Err(error) => plain(StatusCode::INTERNAL_SERVER_ERROR, &error.to_string()),
+    }
+}
+
+impl Console {
+    async fn converse(self: Arc<Self>, stream: TcpStream) -> Option<()> {
+        let (console, local) = (&*self, stream.local_addr().ok()?.ip());
+        let service = service_fn(move |request| async move {
+            Ok::<_, Infallible>(console.answer(request, local).await)
+        });
+        let mut server = http1::Builder::new();
+        server.keep_alive(false).half_close(true).max_buf_size(REQUEST_OCTETS);
+        server.serve_connection(TokioIo::new(stream), service).await.ok()
+    }
+
+    async fn answer(&self, request: Request<Incoming>, local: IpAddr) -> Response<String> {
+        if let Some(refusal) = guard::refusal(&self.settings, request.headers(), local) {
+            return refusal;
+        }
+        if ![Method::GET, Method::HEAD].contains(request.method()) {
+            let mut refusal = plain(StatusCode::METHOD_NOT_ALLOWED, "the console is read-only");
+            refusal.headers_mut().insert(header::ALLOW, HeaderValue::from_static("GET, HEAD"));
+            return refusal;
+        }
+        match timeout(SIGNALLING_PATIENCE, self.resource(request.uri().path())).await {
+            Ok(Ok(response)) => response,
+            _ => plain(StatusCode::SERVICE_UNAVAILABLE, "the signalling task does not answer"),
+        }
+    }
+
+    async fn resource(&self, path: &str) -> Result<Response<String>, Stopped> {
+        if let Some(&(_, kind, text)) = FILES.iter().find(|(name, ..)| *name == path) {
+            return Ok(response(StatusCode::OK, kind, text));
+        }
+        Ok(match path {
+            "/healthz" => self.health().await?,
+            "/metrics" => response(StatusCode::OK, metrics::KIND, metrics::text(self).await?),
+            "/api/state" => json(&state::gather(self).await?),
+            "/api/traffic" => json(&*lock(&self.history)),
+            _ => {
+                let id = path.strip_prefix("/api/calls/").and_then(|id| id.parse().ok());
+                let ladder =
+                    id.and_then(|id| lock(&self.recent).ladder(enlace_exchange::CallId(id)));
+                ladder.map_or_else(|| plain(StatusCode::NOT_FOUND, "not found"), |it| json(&it))
+            }
+        })
+    }
+
+    /// Healthy means able to carry a call and to record it.
+    async fn health(&self) -> Result<Response<String>, Stopped> {
+        let status = self.gateway.status().await?;
+        let trouble = if status.state == Phase::Stopping {
+            "stopping"
+        } else if self.gateway.records.fault().is_some() {
+            "records are not being written"
+        } else if status.routes.iter().all(|route| route.free + route.busy == 0) {
+            "no circuit is in service"
+        } else {
+            return Ok(plain(StatusCode::OK, "ok"));
+        };
+        Ok(plain(StatusCode::SERVICE_UNAVAILABLE, trouble))
+    }
+}

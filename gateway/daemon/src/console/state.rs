@@ -1,0 +1,57 @@
+//! What the page asks for each second.
+
+use std::collections::BTreeMap;
+
+use serde_json::{Value, json};
+
+use super::Console;
+use crate::{
+    runtime::Stopped,
+    service::{
+        Node, lock,
+        map::{self, CircuitRow, Strip},
+        view,
+    },
+};
+
+/// More would slow the page; the commands show them all.
+const STRIPS: usize = 256;
+const ALARMS: usize = 200;
+
+pub(super) async fn gather(console: &Console) -> Result<Value, Stopped> {
+    let status = console.gateway.status().await?;
+    let look = |node: &mut Node| {
+        let circuits: Vec<_> = node.switch().circuits().collect();
+        (circuits, node.spans().collect::<Vec<_>>(), node.alarms().take(ALARMS).cloned().collect())
+    };
+    let (circuits, spans, alarms) = console.gateway.node.call(look).await?;
+    let rows = map::rows(circuits, &spans);
+    let strips = map::strips(&rows, &spans);
+    let calls = lock(&console.recent).calls();
+    let causes: BTreeMap<_, _> =
+        calls.iter().filter_map(|call| call.cause).map(|cause| (cause.0, cause.name())).collect();
+    Ok(json!({
+        "status": status,
+        "alarms": view::alarms(alarms),
+        "strips": strips.iter().take(STRIPS).map(strip).collect::<Vec<_>>(),
+        "more_strips": strips.len().saturating_sub(STRIPS),
+        "calls": calls,
+        "causes": causes,
+    }))
+}
+
+fn strip(strip: &Strip<'_>) -> Value {
+    // Lists rather than objects: there may be thousands.
+    let cell = |(column, row): &(usize, &CircuitRow)| {
+        let (status, name) = (row.status, format!("{}/{}", row.route, row.cic));
+        let [local, remote] = [status.local, status.remote].map(map::block_names);
+        json!([column, name, status.activity, status.state, local, remote, row.call])
+    };
+    json!({
+        "name": strip.name,
+        "state": strip.state,
+        "remark": strip.remark(),
+        "signalling": strip.signalling,
+        "circuits": strip.circuits.iter().map(cell).collect::<Vec<_>>(),
+    })
+}

@@ -1,0 +1,90 @@
+//! What a printer is sent.
+
+use std::sync::{
+    Arc,
+    atomic::{AtomicU64, Ordering::Relaxed},
+};
+
+use enlace_common::Time;
+use enlace_exchange::{CallRecord, Listing, Output};
+use jiff::tz::TimeZone;
+use tokio::sync::mpsc;
+
+use crate::{
+    runtime::{self, Alarm, Observation, Observer},
+    text::{self, local_time, printable},
+};
+
+/// Slips that wait for a printer. Later ones are counted, and the printer says how many.
+const BACKLOG: usize = 10_000;
+
+enum Slip {
+    Alarm(Time, Box<Alarm>, bool),
+    Ticket(Box<CallRecord>),
+    Listing(Box<Listing>),
+}
+
+pub(crate) struct Feed {
+    slips: mpsc::Receiver<Slip>,
+    left_out: Arc<AtomicU64>,
+    /// Kept until it is printed whole, so that it outlasts an unplugging.
+    in_hand: Option<String>,
+    zone: TimeZone,
+}
+
+impl Feed {
+    /// A feed, and the observer that fills it. Without the observer, nothing ever comes.
+    pub(crate) fn new(zone: TimeZone) -> (Self, Box<dyn Observer>) {
+        let (sender, slips) = mpsc::channel(BACKLOG);
+        let feed = Self { slips, left_out: Arc::default(), in_hand: None, zone };
+        let left_out = feed.left_out.clone();
+        let observe = move |now, observation: Observation<'_>| {
+            let slip = match observation {
+                Observation::Alarm(alarm, raised) => {
+                    Slip::Alarm(now, Box::new(alarm.clone()), raised)
+                }
+                Observation::Output(Output::Ticket(call)) => Slip::Ticket(call.clone()),
+                Observation::Output(Output::Listing(listing)) => Slip::Listing(listing.clone()),
+                _ => return,
+            };
+            if sender.try_send(slip).is_err() {
+                left_out.fetch_add(1, Relaxed);
+            }
+        };
+        (feed, Box::new(observe))
+    }
+
+    /// The same text until [`Feed::printed`]. Cancel-safe.
+    pub(super) async fn next(&mut self) -> &str {
+        let text = match self.in_hand.take() {
+            Some(text) => text,
+            None if self.slips.is_empty() && self.left_out.load(Relaxed) > 0 => {
+                let count = self.left_out.swap(0, Relaxed);
+                format!("{count} more were not printed; `records` has the tickets and listings\n")
+            }
+            None => match self.slips.recv().await {
+                Some(slip) => self.text(&slip),
+                None => std::future::pending().await,
+            },
+        };
+        self.in_hand.insert(text)
+    }
+
+    pub(super) fn printed(&mut self) {
+        self.in_hand = None;
+    }
+
+    fn text(&self, slip: &Slip) -> String {
+        match slip {
+            Slip::Ticket(call) => text::ticket(call, &self.zone),
+            Slip::Listing(listing) => text::listing(listing, &self.zone),
+            Slip::Alarm(time, alarm, raised) => {
+                let time = local_time(runtime::timestamp(*time), &self.zone);
+                match raised {
+                    true => format!("{time} ALARM {}\n", printable(&alarm.to_string())),
+                    false => format!("{time} CLEARED {}: {}\n", alarm.source, alarm.name),
+                }
+            }
+        }
+    }
+}

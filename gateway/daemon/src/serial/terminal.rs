@@ -1,0 +1,166 @@
+//! The maintenance terminal: a line editor in front of the gateway's commands.
+
+use std::{collections::VecDeque, io, sync::Arc};
+
+use clap::Parser;
+
+use super::port::Port;
+use crate::{
+    control::{self, Line, Reply},
+    service::Gateway,
+};
+
+const PROMPT: &[u8] = b"enlace> ";
+const LONGEST_LINE: usize = 1024;
+const CTRL_C: u8 = 0x03;
+const BELL: u8 = 0x07;
+const BACKSPACE: u8 = 0x08;
+const CTRL_U: u8 = 0x15;
+const ESCAPE: u8 = 0x1B;
+const DELETE: u8 = 0x7F;
+
+pub(super) struct Terminal {
+    gateway: Arc<Gateway>,
+    /// For the log.
+    name: String,
+    line: Vec<u8>,
+    /// Part of the line was lost, so it must not be carried out.
+    overflowed: bool,
+    previous: u8,
+    /// Within what a cursor or function key sends.
+    escaping: bool,
+    /// Keys that came while a command was running.
+    ahead: VecDeque<u8>,
+}
+
+impl Terminal {
+    pub(super) fn new(gateway: Arc<Gateway>, name: String) -> Self {
+        let (line, ahead) = Default::default();
+        Self { gateway, name, line, overflowed: false, previous: 0, escaping: false, ahead }
+    }
+
+    pub(super) async fn greet(&self, port: &Port) -> io::Result<()> {
+        let name = &self.gateway.configuration().name;
+        self.interrupt(&format!("{name}: `help` lists the commands, and Ctrl-C stops one.\n"), port)
+            .await
+    }
+
+    /// Shows text, and then what was being typed.
+    pub(super) async fn interrupt(&self, text: &str, port: &Port) -> io::Result<()> {
+        port.write(&[b"\n", text.as_bytes(), PROMPT, &self.line].concat()).await
+    }
+
+    pub(super) async fn press(&mut self, key: u8, port: &Port) -> io::Result<()> {
+        self.ahead.push_back(key);
+        while let Some(key) = self.ahead.pop_front() {
+            match (std::mem::replace(&mut self.previous, key), key) {
+                (b'\r', b'\n') => {}
+                (_, b'\r' | b'\n') => {
+                    port.write(b"\n").await?;
+                    let complaint = self.enter(port).await?;
+                    port.write(&[complaint.as_bytes(), PROMPT].concat()).await?;
+                }
+                (previous, key) => port.write(&self.edit(previous, key)).await?,
+            }
+        }
+        Ok(())
+    }
+
+    /// Gives the echo.
+    fn edit(&mut self, previous: u8, key: u8) -> Vec<u8> {
+        match key {
+            CTRL_C | CTRL_U => {
+                self.take_line();
+                return [b"\n", PROMPT].concat();
+            }
+            ESCAPE => self.escaping = true,
+            b'[' | b'O' if previous == ESCAPE => {}
+            _ if self.escaping => self.escaping = !(b'@'..=b'~').contains(&key),
+            BACKSPACE | DELETE if !self.line.is_empty() => {
+                // All the octets of a character in UTF-8.
+                while self.line.pop().is_some_and(|octet| octet & 0xC0 == 0x80) {}
+                return vec![BACKSPACE, b' ', BACKSPACE];
+            }
+            _ if key.is_ascii_control() => {}
+            _ if self.line.len() < LONGEST_LINE => {
+                self.line.push(key);
+                return vec![key];
+            }
+            _ => {
+                self.overflowed = true;
+                return vec![BELL];
+            }
+        }
+        Vec::new()
+    }
+
+    /// `None` if it was too long.
+    fn take_line(&mut self) -> Option<String> {
+        let line = String::from_utf8_lossy(&std::mem::take(&mut self.line)).into_owned();
+        self.escaping = false;
+        (!std::mem::take(&mut self.overflowed)).then_some(line)
+    }
+
+    /// Carries the line out, and gives whatever is left to be said about it.
+    async fn enter(&mut self, port: &Port) -> io::Result<String> {
+        let Some(text) = self.take_line() else {
+            return Ok(format!("error: a line holds {LONGEST_LINE} characters at most\n"));
+        };
+        let Some(mut words) = shlex::split(&text) else {
+            return Ok("error: a quotation is not closed\n".into());
+        };
+        match words.first_mut() {
+            Some(command) => command.make_ascii_lowercase(),
+            None => return Ok(String::new()),
+        }
+        match Line::try_parse_from(words) {
+            Ok(line) if line.is_capture() => Ok("error: a terminal cannot take a capture\n".into()),
+            Ok(line) => self.run(line, port).await,
+            Err(help) => Ok(help.to_string().replace("Usage: enlace ", "Usage: ")),
+        }
+    }
+
+    async fn run(&mut self, line: Line, port: &Port) -> io::Result<String> {
+        let ((reply, mut output), gateway, name) =
+            (Reply::channel(), self.gateway.clone(), self.name.clone());
+        let command =
+            tokio::spawn(async move { control::execute(&gateway, line, &name, reply).await });
+        let relayed = self.relay(&mut output, port).await;
+        if !matches!(relayed, Ok(true)) {
+            command.abort();
+            return relayed.map(|_| "^C\n".into());
+        }
+        Ok(command.await?.err().map(|error| format!("error: {error:#}\n")).unwrap_or_default())
+    }
+
+    /// Shows output until it ends, or with `false` until Ctrl-C.
+    async fn relay(
+        &mut self,
+        output: &mut tokio::sync::mpsc::Receiver<Vec<u8>>,
+        port: &Port,
+    ) -> io::Result<bool> {
+        let mut lines = VecDeque::<Vec<u8>>::new();
+        loop {
+            tokio::select! {
+                biased;
+                key = port.read_key() => match key? {
+                    CTRL_C => {
+                        self.ahead.clear();
+                        return Ok(false);
+                    }
+                    key if self.ahead.len() < LONGEST_LINE => self.ahead.push_back(key),
+                    _ => {
+                        self.ahead.clear();
+                        self.overflowed = true;
+                    }
+                },
+                // A line at a time, so that Ctrl-C is soon noticed on a slow port.
+                Some(line) = async { lines.pop_front() } => port.write(&line).await?,
+                octets = output.recv() => match octets {
+                    Some(octets) => lines.extend(octets.split_inclusive(|&octet| octet == b'\n').map(Vec::from)),
+                    None => return Ok(true),
+                },
+            }
+        }
+    }
+}
