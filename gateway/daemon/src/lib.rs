@@ -1,5 +1,6 @@
 //! A TUP, ISUP and MFC-R2 interworking gateway.
 
+mod bench;
 pub mod cli;
 pub mod config;
 mod console;

@@ -196,14 +196,15 @@ impl Neighbour {
         }
     }
 
-    fn hear(&mut self, slot: Slot, mark: u16) {
+    fn hear(&mut self, slot: Slot, mark: Option<u16>) {
         if let Some(Subscriber { outcome, .. }) =
             self.subscribers.iter_mut().flatten().find(|other| other.slot == Some(slot))
         {
             let far_end = if outcome.role == Role::Caller { Role::Called } else { Role::Caller };
-            match mark == outcome.mark(far_end) {
-                true => outcome.heard_far_end = true,
-                false => outcome.heard_stranger = true,
+            match mark {
+                Some(mark) if mark == outcome.mark(far_end) => outcome.heard_far_end = true,
+                Some(_) => outcome.heard_stranger = true,
+                None => outcome.audio_breaks += 1,
             }
         }
     }
@@ -223,9 +224,7 @@ fn speak(subscriber: &mut Subscriber, speaking: bool, sink: &mut dyn Sink) {
 impl Switch for Neighbour {
     fn handle(&mut self, now: Time, input: Input, sink: &mut dyn Sink) {
         match input {
-            Input::Heard(slot, Heard::Pattern(mark)) => {
-                mark.into_iter().for_each(|mark| self.hear(slot, mark))
-            }
+            Input::Heard(slot, Heard::Pattern(mark)) => self.hear(slot, mark),
             input => self.operate(now, sink, |exchange, sink| exchange.handle(now, input, sink)),
         }
     }

@@ -33,6 +33,8 @@ pub struct Outcome {
     pub clear_backs: u32,
     /// The far end's test audio arrived bit for bit.
     pub heard_far_end: bool,
+    /// How often test audio that was arriving was damaged or cut.
+    pub audio_breaks: u32,
     /// The test audio of another call arrived.
     pub heard_stranger: bool,
     /// `None` while the call lasts.
@@ -87,6 +89,7 @@ impl Subscriber {
             offerings: 0,
             clear_backs: 0,
             heard_far_end: false,
+            audio_breaks: 0,
             heard_stranger: false,
             cause: None,
         };

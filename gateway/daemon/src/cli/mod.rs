@@ -2,6 +2,7 @@
 //!
 //! The exit status is 0 for success, 1 for a failure, and 2 for wrong usage or configuration.
 
+mod bench;
 mod check;
 mod decode;
 mod demo;
@@ -55,6 +56,8 @@ enum Command {
         #[arg(long)]
         folder: Option<PathBuf>,
     },
+    /// Measure what this machine can carry
+    Bench(bench::Arguments),
 }
 
 #[derive(Debug, Args)]
@@ -82,6 +85,7 @@ impl ConfigFile {
 pub fn main() -> ExitCode {
     let Cli { command, config } = Cli::parse();
     let outcome = match command {
+        Command::Bench(arguments) => bench::run(&arguments),
         Command::Demo(arguments) => demo::run(&arguments),
         Command::Run(arguments) => run::run(&arguments, &config),
         Command::Check(arguments) => check::run(&arguments, &config),

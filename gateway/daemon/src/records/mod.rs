@@ -10,7 +10,7 @@ mod store;
 mod writer;
 
 pub(crate) use export::{Format, export};
-pub(crate) use query::{Filter, Kind, Moment};
+pub(crate) use query::{Filter, Kind, Moment, count};
 pub use queue::Counts;
 pub(crate) use queue::Queue;
 pub use store::StoreError;

@@ -73,6 +73,24 @@ pub(crate) struct Filter {
     pub(crate) running: bool,
 }
 
+/// How many calls have a record.
+pub(crate) fn count(state_dir: &Path) -> Result<u64, StoreError> {
+    let Some(connection) = read_only(state_dir)? else { return Ok(0) };
+    let count: i64 = connection.query_row("SELECT count(*) FROM calls", [], |row| row.get(0))?;
+    Ok(count.unsigned_abs())
+}
+
+/// `None` if no gateway has written here yet.
+fn read_only(state_dir: &Path) -> Result<Option<Connection>, StoreError> {
+    let path = state_dir.join(FILE);
+    if !path.try_exists()? {
+        return Ok(None);
+    }
+    let connection = Connection::open_with_flags(path, OpenFlags::SQLITE_OPEN_READ_ONLY)?;
+    connection.busy_timeout(BUSY)?;
+    Ok(has_schema(&connection)?.then_some(connection))
+}
+
 /// The rows that match a filter, oldest first.
 pub(super) struct Rows {
     connection: Connection,
@@ -87,15 +105,7 @@ pub(super) struct Rows {
 impl Rows {
     /// `None` if no gateway has written here yet.
     pub(super) fn open(state_dir: &Path, filter: Filter) -> Result<Option<Self>, StoreError> {
-        let path = state_dir.join(FILE);
-        if !path.try_exists()? {
-            return Ok(None);
-        }
-        let connection = Connection::open_with_flags(path, OpenFlags::SQLITE_OPEN_READ_ONLY)?;
-        connection.busy_timeout(BUSY)?;
-        if !has_schema(&connection)? {
-            return Ok(None);
-        }
+        let Some(connection) = read_only(state_dir)? else { return Ok(None) };
         let mut rows = Self { connection, filter, columns: Vec::new(), first: 0, last: i64::MAX };
         let statement = rows.connection.prepare(&format!("SELECT * FROM {}", rows.table()))?;
         let names = ["run", "id"].into_iter().chain(statement.column_names().skip(1));

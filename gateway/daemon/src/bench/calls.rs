@@ -1,0 +1,155 @@
+//! The benchmarks of signalling.
+
+use std::time::{Duration, Instant};
+
+use anyhow::ensure;
+
+use super::{
+    Figure, figure,
+    load::{CIRCUITS, Layout, Load},
+    peer::PATIENCE,
+};
+
+/// Toward each far exchange.
+const HELD: usize = 1900;
+/// Calls that are being set up or cleared at any moment.
+const CYCLING: u64 = 16;
+
+const SMALL: Layout = Layout { exchanges: 1, prefixes: 10, max_call_rate: None };
+const WIDE: Layout = Layout { exchanges: 10, ..SMALL };
+const LARGE: Layout = Layout { prefixes: 100_000, ..WIDE };
+
+fn holding(layout: Layout) -> anyhow::Result<Load> {
+    let mut load = Load::start(layout)?;
+    load.hold(HELD * layout.exchanges)?;
+    await_records(&load)?;
+    Ok(load)
+}
+
+/// Makes calls as fast as they complete, until `enough`.
+fn cycle(load: &mut Load, mut enough: impl FnMut(&Load) -> bool) -> anyhow::Result<()> {
+    while !enough(load) {
+        for _ in load.counts().under_way()..CYCLING {
+            load.dial(false, false)?;
+        }
+        load.until(|counts| counts.under_way() < CYCLING)?;
+    }
+    load.settle()
+}
+
+/// Offers calls at an even rate, whatever becomes of them. One in ten has priority.
+fn offer(load: &mut Load, rate: u32, duration: Duration) -> anyhow::Result<()> {
+    let start = Instant::now();
+    for call in 0..(duration.as_secs_f64() * f64::from(rate)) as u32 {
+        let due = start + Duration::from_secs(1) * call / rate;
+        loop {
+            let wait = due.saturating_duration_since(Instant::now());
+            load.turn(wait)?;
+            if wait.is_zero() {
+                break;
+            }
+        }
+        load.dial(call % 10 == 0, false)?;
+    }
+    load.settle()
+}
+
+/// Waits until every call has its record on disk, so that writing them is counted.
+fn await_records(load: &Load) -> anyhow::Result<()> {
+    let (calls, end) = (load.counts().started, Instant::now() + PATIENCE);
+    loop {
+        std::thread::sleep(Duration::from_millis(150));
+        let records = load.gateway.records()?;
+        if records == calls {
+            return Ok(());
+        }
+        ensure!(records < calls && Instant::now() < end, "{calls} calls left {records} records");
+    }
+}
+
+fn finish(mut load: Load) -> anyhow::Result<()> {
+    load.release_held()?;
+    load.gateway.ensure_idle()
+}
+
+fn calls_per_cpu_second(layout: Layout, duration: Duration) -> anyhow::Result<f64> {
+    let mut load = holding(layout)?;
+    let (before, start) = (load.gateway.cpu_time()?, Instant::now());
+    cycle(&mut load, |_| start.elapsed() >= duration)?;
+    await_records(&load)?;
+    let rate = load.counts().completed as f64 / (load.gateway.cpu_time()? - before).as_secs_f64();
+    finish(load).map(|()| rate.round())
+}
+
+pub(super) fn throughput(duration: Duration) -> anyhow::Result<Vec<Figure>> {
+    let rate = calls_per_cpu_second(SMALL, duration)?;
+    Ok(vec![figure("calls_per_cpu_second", rate, "ISUP to TUP with records, 1,900 calls held")])
+}
+
+/// A circuit's memory is what nine times as many more add, with their calls.
+pub(super) fn scale(duration: Duration) -> anyhow::Result<Vec<Figure>> {
+    let resident = |layout| holding(layout)?.gateway.resident_kib();
+    let added_circuits = 2 * CIRCUITS * (WIDE.exchanges - SMALL.exchanges);
+    let bytes = 1024.0 * (resident(WIDE)? - resident(SMALL)?) / added_circuits as f64;
+    Ok(vec![
+        figure(
+            "large_calls_per_cpu_second",
+            calls_per_cpu_second(LARGE, duration)?,
+            "with 19,000 held and 100,000 prefixes",
+        ),
+        figure("bytes_per_circuit", bytes.round(), "resident memory, 97% of circuits in a call"),
+    ])
+}
+
+pub(super) fn delay(duration: Duration) -> anyhow::Result<Vec<Figure>> {
+    let mut load = Load::start(SMALL)?;
+    load.circuits.delays = Some(Vec::new());
+    offer(&mut load, 5000, duration)?;
+    let mut delays = load.circuits.delays.take().unwrap_or_default();
+    ensure!(!delays.is_empty(), "the time is too short for a call");
+    delays.sort_unstable();
+    let percentile = |share: usize| delays[delays.len() * share / 100].as_secs_f64() * 1000.0;
+    finish(load)?;
+    Ok(vec![
+        figure("delay_median_ms", percentile(50), "from IAM to IAI at 5,000 calls a second"),
+        figure("delay_p99_ms", percentile(99), "its 99th percentile"),
+    ])
+}
+
+pub(super) fn overload(duration: Duration) -> anyhow::Result<Vec<Figure>> {
+    const RATE: u32 = 2000;
+    let mut load = Load::start(Layout { max_call_rate: Some(RATE), ..SMALL })?;
+    // The burst that an idle gateway allows is used up first, or it would flatter the result.
+    offer(&mut load, 3 * RATE, Duration::from_millis(300))?;
+    let (before, start) = (load.counts(), Instant::now());
+    offer(&mut load, RATE * 3 / 2, duration)?;
+    let (after, capacity) = (load.counts(), start.elapsed().as_secs_f64() * f64::from(RATE));
+    ensure!(after.shed > before.shed, "no call was shed");
+    finish(load)?;
+    Ok(vec![
+        figure(
+            "overload_completed_percent",
+            100.0 * (after.completed - before.completed) as f64 / capacity,
+            "of the configured rate, offered 150%",
+        ),
+        figure("overload_priority_lost", after.priority_shed as f64, "priority calls shed"),
+    ])
+}
+
+/// Memory is compared with what it was a tenth of the way through, when caches are full.
+pub(super) fn soak(calls: u64) -> anyhow::Result<Vec<Figure>> {
+    let mut load = holding(SMALL)?;
+    let mut resident_after = |calls| {
+        cycle(&mut load, |load| load.counts().completed >= calls)?;
+        await_records(&load)?;
+        load.gateway.resident_kib()
+    };
+    let (early, late) = (resident_after(calls / 10)?, resident_after(calls)?);
+    let completed = load.counts().completed as f64;
+    finish(load)?;
+    Ok(vec![
+        figure("soak_calls", completed, "completed and recorded, with every circuit idle after"),
+        figure("soak_early_mib", early / 1024.0, "resident memory after a tenth of them"),
+        figure("soak_late_mib", late / 1024.0, "and after all"),
+    ])
+}

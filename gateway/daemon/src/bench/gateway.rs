@@ -1,0 +1,80 @@
+//! The gateway under test: `enlace run` in a child process.
+
+use std::{
+    fs::{self, File},
+    process::{Child, Command, Stdio},
+    time::Duration,
+};
+
+use anyhow::{Context, ensure};
+use nix::{time::clock_getcpuclockid, unistd::Pid};
+use serde_json::Value;
+use tempfile::TempDir;
+
+pub(super) struct Gateway {
+    process: Child,
+    folder: TempDir,
+}
+
+impl Gateway {
+    pub(super) fn start(configuration: &str) -> anyhow::Result<Self> {
+        let folder = tempfile::Builder::new().prefix("enlace-bench-").tempdir()?;
+        fs::write(folder.path().join("enlace.toml"), configuration)?;
+        let log = File::create(folder.path().join("log"))?;
+        let process =
+            command(&folder, "run")?.stderr(log).spawn().context("cannot start the gateway")?;
+        Ok(Self { process, folder })
+    }
+
+    /// Of all its threads, in user and system mode.
+    pub(super) fn cpu_time(&self) -> anyhow::Result<Duration> {
+        Ok(clock_getcpuclockid(Pid::from_raw(self.process.id() as i32))?.now()?.into())
+    }
+
+    pub(super) fn resident_kib(&self) -> anyhow::Result<f64> {
+        let status = fs::read_to_string(format!("/proc/{}/status", self.process.id()))?;
+        let line = status
+            .lines()
+            .find_map(|line| line.strip_prefix("VmRSS:"))
+            .context("the gateway has stopped")?;
+        Ok(line.trim_end_matches("kB").trim().parse()?)
+    }
+
+    /// The end of its log, to explain a failure.
+    pub(super) fn last_words(&self) -> String {
+        let log = fs::read_to_string(self.folder.path().join("log")).unwrap_or_default();
+        format!("the gateway last logged: {}", log.lines().last().unwrap_or("nothing"))
+    }
+
+    pub(super) fn ensure_idle(&self) -> anyhow::Result<()> {
+        let output = command(&self.folder, "circuits")?.arg("--json").output()?;
+        let circuits: Vec<Value> = serde_json::Deserializer::from_slice(&output.stdout)
+            .into_iter()
+            .collect::<Result<_, _>>()?;
+        let busy = circuits.iter().filter(|circuit| circuit["activity"] != "idle").count();
+        ensure!(
+            !circuits.is_empty() && busy == 0,
+            "{busy} of {} circuits are not idle",
+            circuits.len()
+        );
+        Ok(())
+    }
+
+    /// How many calls are on disk.
+    pub(super) fn records(&self) -> anyhow::Result<u64> {
+        Ok(crate::records::count(&self.folder.path().join("state"))?)
+    }
+}
+
+/// None of the caller's `ENLACE_` variables may change the benchmark.
+fn command(folder: &TempDir, subcommand: &str) -> anyhow::Result<Command> {
+    let mut command = Command::new(std::env::current_exe()?);
+    command.arg(subcommand).current_dir(folder).env_clear().stdin(Stdio::null());
+    Ok(command)
+}
+
+impl Drop for Gateway {
+    fn drop(&mut self) {
+        self.process.kill().and_then(|()| self.process.wait()).ok();
+    }
+}

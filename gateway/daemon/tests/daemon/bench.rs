@@ -1,0 +1,23 @@
+//! `enlace bench` does its work and reports it. How fast is no test's business.
+
+use serde_json::Value;
+
+use crate::binary::{enlace, outcome};
+
+#[test]
+fn each_figure_is_a_line_of_json() {
+    let folder = tempfile::tempdir().unwrap();
+    let arguments =
+        ["bench", "--json", "--duration", "50ms", "--calls", "500", "calls", "mf", "hdlc", "soak"];
+    let (status, shown, errors) = outcome(&mut enlace(folder.path(), &arguments));
+    assert_eq!(status, 0, "{errors}");
+    let figures: Vec<Value> =
+        shown.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    for name in ["calls_per_cpu_second", "mf_ns_per_sample", "hdlc_ns_per_octet", "soak_calls"] {
+        let figure = figures.iter().find(|figure| figure["name"] == name);
+        assert!(
+            figure.is_some_and(|figure| figure["value"].as_f64() > Some(0.0)),
+            "{name} in {shown}"
+        );
+    }
+}
