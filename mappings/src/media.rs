@@ -13,6 +13,10 @@ pub enum Sound {
     Loop,
     /// Test audio that only a bit-exact path delivers, marked so that calls can be told apart.
     Pattern(u16),
+    /// The recorded announcement with this number, once.
+    Recording(u16),
+    /// A key held down; `*` is code 11 and `#` code 12.
+    Dtmf(Digit),
 }
 
 /// A tone of the national plan, or the check tone.
@@ -28,6 +32,19 @@ pub enum Tone {
     Interception,
     /// 2000 Hz at -12 dBm0 (Q.724 §7.3).
     ContinuityCheck,
+}
+
+impl Tone {
+    /// Those that a caller may be played, by their names in the configuration. A control point
+    /// knows them by their places here, counted from 1.
+    pub const NAMED: [(&str, Self); 6] = [
+        ("dial", Self::Dial),
+        ("ringing", Self::Ringing),
+        ("busy", Self::Busy),
+        ("congestion", Self::Congestion),
+        ("special-information", Self::SpecialInformation),
+        ("interception", Self::Interception),
+    ];
 }
 
 /// A receiver to attach to a time slot.

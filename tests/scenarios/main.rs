@@ -3,6 +3,7 @@
 mod calls;
 mod charging;
 mod identity;
+mod intelligent;
 mod interworking;
 mod intrusion;
 mod isup;

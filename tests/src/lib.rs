@@ -11,4 +11,4 @@ mod world;
 
 pub use fixtures::{digits, isup, r2, route_mut, settings, tup};
 pub use script::Lab;
-pub use world::{Audio, Node, Trunk, World};
+pub use world::{Audio, CONTROL_POINT, Node, Trunk, World};

@@ -59,6 +59,18 @@ impl OperationCode {
         !matches!(self, Self::CONTINUE | Self::RELEASE_CALL | Self::CALL_GAP | Self::ACTIVITY_TEST)
     }
 
+    /// Whether it is the switching point that invokes the operation.
+    pub fn is_report(self) -> bool {
+        matches!(
+            self,
+            Self::INITIAL_DP
+                | Self::EVENT_REPORT_BCSM
+                | Self::APPLY_CHARGING_REPORT
+                | Self::CALL_INFORMATION_REPORT
+                | Self::SPECIALIZED_RESOURCE_REPORT
+        )
+    }
+
     fn local(self) -> tcap::OperationCode {
         tcap::OperationCode::Local(self.0.into())
     }

@@ -40,6 +40,8 @@ enum State {
     InitiationSent,
     InitiationReceived(TransactionId),
     Active(TransactionId),
+    /// By the far end.
+    Ended,
 }
 
 #[derive(Debug, Clone)]
@@ -86,6 +88,11 @@ impl Dialogue {
             self.peer.address = address;
         }
         matches!(&self.state, State::Active(id) if *id == opening.id)
+    }
+
+    /// Notes the far end's End: nothing more is sent.
+    pub fn ended(&mut self) {
+        self.state = State::Ended;
     }
 
     /// An identifier for an invoke. They go round, as each is soon done with.
@@ -157,7 +164,7 @@ impl Dialogue {
                 let dialogue_portion = context.map(DialoguePortion::aarq);
                 return Some(TcapMessage::Begin(Begin { otid, dialogue_portion, components }));
             }
-            State::Idle | State::InitiationSent => return None,
+            State::Idle | State::InitiationSent | State::Ended => return None,
             State::InitiationReceived(far) => {
                 (far.clone(), context.map(DialoguePortion::aare_accept))
             }
@@ -171,8 +178,9 @@ impl Dialogue {
 
     fn advance(&mut self) {
         self.state = match std::mem::replace(&mut self.state, State::Idle) {
-            State::Idle | State::InitiationSent => State::InitiationSent,
-            State::InitiationReceived(far) | State::Active(far) => State::Active(far),
+            State::Idle => State::InitiationSent,
+            State::InitiationReceived(far) => State::Active(far),
+            state => state,
         };
     }
 

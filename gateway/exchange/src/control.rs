@@ -11,7 +11,7 @@ use jiff::Timestamp;
 use crate::{
     CallId, CallRecord, CircuitName, Exchange, Listing, Sink, Slot, SpanId, Subject, Traffic,
     call::{Call, Stage},
-    config::Rate,
+    config::{Rate, Trigger},
     plant::{CircuitId, Io, RouteId},
 };
 
@@ -97,6 +97,8 @@ pub struct Explanation {
     /// What the last matching charging rule says.
     pub rate: Option<Rate>,
     pub served_by_mcid: bool,
+    /// The trigger that it would meet at each detection point, in their order.
+    pub triggers: Vec<Arc<Trigger>>,
 }
 
 impl Exchange {
@@ -258,6 +260,7 @@ impl Exchange {
         };
         let number = Number { nature: Nature::Unknown, digits: called };
         let mut analysed = from.map_or(called, |route| tables.analysed(number, route));
+        let triggers = self.office.ssf.triggers_met(from.map(|it| &it.name), analysed, category);
         let analysis = tables.dial_plan.analyse(&analysed);
         let failure = match analysis.row {
             None if !analysis.undecided => Some(Cause::UNALLOCATED_NUMBER),
@@ -280,6 +283,7 @@ impl Exchange {
             charging_point: from.is_none_or(|route| route.charging_point),
             rate: tables.charging_rule(category, &calling, &analysed).map(|rule| rule.rate),
             served_by_mcid: tables.is_served(&analysed),
+            triggers,
         })
     }
 

@@ -3,12 +3,12 @@
 use std::time::Duration;
 
 use enlace_common::{MtpIndication, Time, Timers};
-use enlace_mappings::{Fault, Received};
+use enlace_mappings::{Fault, Heard, Received};
 use jiff::Timestamp;
 
 use crate::{
     Config, Input, Sink, Subject, Switch,
-    call::{Call, Control},
+    call::{Call, Control, Ssf},
     overload::Admission,
     plant::{CallKey, Io, Owner, Plant, Work},
     tables::Tables,
@@ -23,6 +23,8 @@ const OVERLOAD_HOLD: Duration = Duration::from_secs(5);
 enum Timer {
     Drain,
     Overload,
+    /// A dialogue that has no call is to be ended.
+    Dialogue,
 }
 
 /// The time of day, as last given.
@@ -48,6 +50,7 @@ pub(crate) struct Office {
     pub(crate) plant: Plant,
     pub(crate) tables: Tables,
     pub(crate) clock: Clock,
+    pub(crate) ssf: Ssf,
     admission: Admission,
     timers: Timers<Timer>,
 }
@@ -70,6 +73,14 @@ impl Office {
         }
     }
 
+    pub(crate) fn time_dialogues(&mut self) {
+        match self.ssf.deadline() {
+            Some(deadline) => self.timers.start(Timer::Dialogue, deadline),
+            None => drop(self.timers.stop(Timer::Dialogue)),
+        }
+        self.plant.schedule(Owner::Exchange, self.timers.deadline());
+    }
+
     fn start(&mut self, timer: Timer, deadline: Time) {
         self.timers.start(timer, deadline);
         self.plant.schedule(Owner::Exchange, self.timers.deadline());
@@ -79,6 +90,7 @@ impl Office {
         while let Some(timer) = self.timers.pop(io.now) {
             match timer {
                 Timer::Drain => self.equip(io),
+                Timer::Dialogue => self.end_dialogues(io),
                 Timer::Overload => {
                     self.plant.congestion = 0;
                     self.plant.journal.alarm(Subject::Exchange, Fault::Overload, false, io);
@@ -107,9 +119,17 @@ impl Exchange {
         plant.equip(&mut Io { now: Time::ZERO, sink: &mut Vec::new() });
         let mut admission = Admission::default();
         admission.set_rate(config.max_call_rate);
+        let ssf =
+            Ssf::new(config.point_code, config.network, std::mem::take(&mut config.intelligent));
         let tables = Tables::new(config, |name| plant.route_named(name));
-        let office =
-            Office { plant, tables, admission, clock: Clock::default(), timers: Timers::default() };
+        let office = Office {
+            plant,
+            tables,
+            ssf,
+            admission,
+            clock: Clock::default(),
+            timers: Timers::default(),
+        };
         Self { office, calls: Vec::new() }
     }
 
@@ -120,6 +140,7 @@ impl Exchange {
         let office = &mut self.office;
         office.plant.set_routes(std::mem::take(&mut config.routes));
         office.admission.set_rate(config.max_call_rate);
+        office.configure_service(std::mem::take(&mut config.intelligent), io);
         office.tables = Tables::new(config, |name| office.plant.route_named(name));
         office.equip(io);
         self.work(io);
@@ -174,7 +195,11 @@ impl Exchange {
     ) {
         let Some(place) = self.calls.get_mut(key.place) else { return };
         let Some(call) = place.as_deref_mut().filter(|call| call.key == key) else { return };
-        work(&mut Control { call, office: &mut self.office, io });
+        let mut control = Control { call, office: &mut self.office, io };
+        work(&mut control);
+        if control.call.has_service() {
+            control.settle_service();
+        }
         if call.is_over() {
             self.office.plant.close_call(key);
             *place = None;
@@ -184,6 +209,13 @@ impl Exchange {
     }
 
     fn on_mtp(&mut self, indication: MtpIndication, io: &mut Io<'_>) {
+        match &indication {
+            MtpIndication::Transfer(msu) if self.is_for_service(msu) => {
+                return self.on_sccp(msu, io);
+            }
+            MtpIndication::Transfer(_) => {}
+            other => self.office.watch_network(other, io),
+        }
         let plant = &mut self.office.plant;
         match indication {
             MtpIndication::Transfer(msu) => plant.receive_message(msu, io),
@@ -206,6 +238,7 @@ impl Switch for Exchange {
             Input::Line(slot, bits) => {
                 plant.receive_on_slot(slot, |code| Received::Line(code, bits), io)
             }
+            Input::Heard(slot, Heard::Dtmf(key)) => self.on_key(slot, key, io),
             Input::Heard(slot, heard) => {
                 plant.receive_on_slot(slot, |code| Received::Heard(code, heard), io)
             }

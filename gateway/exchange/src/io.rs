@@ -81,13 +81,14 @@ pub enum Subject {
     Exchange,
     Route(Arc<str>),
     Circuit(CircuitName),
+    ControlPoint(Arc<str>),
 }
 
 impl fmt::Display for Subject {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Exchange => f.write_str("exchange"),
-            Self::Route(route) => f.write_str(route),
+            Self::Route(name) | Self::ControlPoint(name) => f.write_str(name),
             Self::Circuit(circuit) => circuit.fmt(f),
         }
     }

@@ -32,6 +32,8 @@ pub struct CallRecord {
     pub restricted: bool,
     /// The number as analysed: national, before the outgoing route's digit changes.
     pub called: Digits,
+    /// What it was when the call first met a trigger of the intelligent network.
+    pub dialled: Option<Digits>,
     pub category: Category,
     pub started_at: Timestamp,
     pub answered_at: Option<Timestamp>,
@@ -59,6 +61,7 @@ impl CallRecord {
             calling: None,
             restricted: false,
             called: Digits::EMPTY,
+            dialled: None,
             category: Category::UNKNOWN,
             started_at,
             answered_at: None,

@@ -3,6 +3,7 @@
 //! A [`Neighbour`] is an exchange with one trunk route and scripted subscribers. It speaks through
 //! the gateway's own circuit machines, so it shows that calls work, not that they conform.
 
+pub mod control_point;
 mod office;
 mod script;
 mod subscriber;
@@ -74,8 +75,10 @@ impl Neighbour {
     /// Starts a call; `false` if there are as many callers as circuits already.
     pub fn dial(&mut self, now: Time, dial: Dial, sink: &mut dyn Sink) -> bool {
         let Some(line) = self.idle_callers.pop() else { return false };
-        self.subscribers[line] =
-            Some(Subscriber::new(Role::Caller, &dial.setup, dial.identity, dial.script, now));
+        let mut caller =
+            Subscriber::new(Role::Caller, &dial.setup, dial.identity, dial.script, now);
+        caller.outcome.reaches = dial.reaches;
+        self.subscribers[line] = Some(caller);
         self.send(line, CallEvent::Setup(Box::new(dial.setup)), now);
         self.sort(now, sink);
         self.run(line, now, sink);
@@ -172,6 +175,7 @@ impl Neighbour {
         let Some(subscriber) = &mut self.subscribers[line] else { return };
         let over = subscriber.outcome.cause.is_some();
         speak(subscriber, subscriber.outcome.answered.is_some() && !over, sink);
+        press(subscriber, over, sink);
         self.timers.set(line, subscriber.deadline.filter(|_| !over));
         if let Some(subscriber) = self.subscribers[line].take_if(|_| over) {
             self.idle_callers.extend((line < self.lines.count).then_some(line));
@@ -191,6 +195,7 @@ impl Neighbour {
         };
         if let Some(subscriber) = &mut self.subscribers[line] {
             speak(subscriber, false, sink);
+            press(subscriber, true, sink);
             subscriber.slot = connected.then_some(trunk);
             self.settle(line, sink);
         }
@@ -218,6 +223,18 @@ fn speak(subscriber: &mut Subscriber, speaking: bool, sink: &mut dyn Sink) {
         let mark = subscriber.outcome.mark(subscriber.outcome.role);
         sink.push(Output::Play(slot, speaking.then_some(Sound::Pattern(mark))));
         sink.push(Output::Listen(slot, speaking.then_some(Detector::Pattern)));
+    }
+}
+
+/// Sounds the key that a subscriber holds down, in place of its test audio, or stops it.
+fn press(subscriber: &mut Subscriber, stop: bool, sink: &mut dyn Sink) {
+    let key = subscriber.key.filter(|_| !stop);
+    if let Some(slot) = subscriber.slot
+        && std::mem::replace(&mut subscriber.sounding, key) != key
+    {
+        let mark = subscriber.outcome.mark(subscriber.outcome.role);
+        let speech = subscriber.speaking.then_some(Sound::Pattern(mark));
+        sink.push(Output::Play(slot, key.map(Sound::Dtmf).or(speech)));
     }
 }
 

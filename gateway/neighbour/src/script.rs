@@ -2,7 +2,7 @@
 
 use std::{sync::Arc, time::Duration};
 
-use enlace_common::{Category, Cause, Digits};
+use enlace_common::{Category, Cause, Digit, Digits};
 use enlace_mappings::{
     Backward, CallEvent, CallingNumber, Charge, Charging, IdentityRequest, Initiator, Number,
     Release, Setup, Signalling, TariffKey,
@@ -23,6 +23,8 @@ pub enum Cue {
 pub(crate) enum Step {
     Send(CallEvent),
     Pause(Duration),
+    /// Holds a key down, or with `None` lets it go.
+    Key(Option<Digit>),
     /// The subscriber hangs up if it has not come within the time.
     Await(Cue, Duration),
 }
@@ -63,6 +65,14 @@ impl Script {
 
     pub fn dial(self, digits: Digits, complete: bool) -> Self {
         self.send(CallEvent::Digits { digits, complete })
+    }
+
+    /// Presses keys in DTMF, five a second; `*` is code 11 and `#` code 12.
+    pub fn press(self, keys: Digits) -> Self {
+        let beat = Duration::from_millis(100);
+        keys.iter().fold(self, |script, key| {
+            script.then(Step::Key(Some(key))).pause(beat).then(Step::Key(None)).pause(beat)
+        })
     }
 
     pub fn offer(self) -> Self {
@@ -132,6 +142,7 @@ pub struct Dial {
     /// Given when asked for, whether or not the set-up has it.
     pub identity: Option<CallingNumber>,
     pub script: Script,
+    pub reaches: Option<Digits>,
 }
 
 impl Dial {
@@ -139,7 +150,7 @@ impl Dial {
     pub fn new(called: Digits, script: Script) -> Self {
         let mut setup = Setup::new(Signalling::Terminal, Number::national(called));
         (setup.complete, setup.category) = (true, Some(Category::ORDINARY));
-        Self { setup, identity: None, script }
+        Self { setup, identity: None, script, reaches: None }
     }
 
     /// With the calling number in the set-up.
@@ -152,6 +163,12 @@ impl Dial {
     /// With a calling number that is given only on request.
     pub fn known_as(self, calling: Digits) -> Self {
         Self { identity: Some(CallingNumber::national(calling)), ..self }
+    }
+
+    /// The number that the call is expected to reach, where that is not the one dialled. The test
+    /// audio is marked with it.
+    pub fn reaching(self, number: Digits) -> Self {
+        Self { reaches: Some(number), ..self }
     }
 
     pub fn category(mut self, category: Category) -> Self {

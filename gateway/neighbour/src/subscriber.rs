@@ -1,6 +1,6 @@
 //! One simulated subscriber in one call.
 
-use enlace_common::{Category, Cause, Digits, Time};
+use enlace_common::{Category, Cause, Digit, Digits, Time};
 use enlace_exchange::Slot;
 use enlace_mappings::{
     CallEvent, CallingNumber, Charge, Identity, Initiator, Release, Setup, TariffKey,
@@ -39,13 +39,16 @@ pub struct Outcome {
     pub heard_stranger: bool,
     /// `None` while the call lasts.
     pub cause: Option<Cause>,
+    /// See [`Dial::reaching`](crate::Dial::reaching).
+    pub(crate) reaches: Option<Digits>,
 }
 
 impl Outcome {
     /// The mark of the test audio that an end sends: both know the called number.
     pub(crate) fn mark(&self, role: Role) -> u16 {
         let number = self
-            .called
+            .reaches
+            .unwrap_or(self.called)
             .iter()
             .fold(0u16, |mark, digit| mark.wrapping_mul(10).wrapping_add(digit.get().into()));
         number << 1 | u16::from(role == Role::Called)
@@ -59,6 +62,9 @@ pub(crate) struct Subscriber {
     pub(crate) slot: Option<Slot>,
     /// Test audio is being sent.
     pub(crate) speaking: bool,
+    /// The key that it holds down, and the one that its slot is sounding.
+    pub(crate) key: Option<Digit>,
+    pub(crate) sounding: Option<Digit>,
     /// When the step in hand ends.
     pub(crate) deadline: Option<Time>,
     identity: Option<CallingNumber>,
@@ -92,11 +98,14 @@ impl Subscriber {
             audio_breaks: 0,
             heard_stranger: false,
             cause: None,
+            reaches: None,
         };
         Self {
             outcome,
             slot: None,
             speaking: false,
+            key: None,
+            sounding: None,
             deadline: None,
             identity,
             script,
@@ -144,6 +153,10 @@ impl Subscriber {
                     return None;
                 }
                 Step::Pause(_) => None,
+                Step::Key(key) => {
+                    self.key = *key;
+                    None
+                }
                 Step::Await(..) => Some(CallEvent::Release(Release::here(Cause::NORMAL_CLEARING))),
             };
             (self.next, self.deadline) = (self.next + 1, None);

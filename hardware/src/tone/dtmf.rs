@@ -1,6 +1,9 @@
-//! The receiver of push-button signals (Q.23).
+//! The sender and the receiver of push-button signals (Q.23).
+
+use std::f32::consts::TAU;
 
 use super::{FilterBank, Powers, power};
+use crate::{RATE, g711};
 
 const HERTZ: [f32; 8] = [697.0, 770.0, 852.0, 941.0, 1209.0, 1336.0, 1477.0, 1633.0];
 const KEYS: [[char; 4]; 4] =
@@ -11,6 +14,31 @@ const BLOCK: u16 = 102;
 const TWIST: f32 = 10.0;
 /// The share of a block's power that the pair must have, which speech seldom gives it.
 const PURITY: f32 = 0.65;
+
+/// A key held down, each of its tones at -10 dBm0.
+#[derive(Debug, Clone)]
+pub struct DtmfSender {
+    hertz: [f32; 2],
+    sample: u32,
+}
+
+impl DtmfSender {
+    /// `None` if there is no such key.
+    pub fn new(key: char) -> Option<Self> {
+        let place = KEYS.as_flattened().iter().position(|&other| other == key)?;
+        Some(Self { hertz: [HERTZ[place / 4], HERTZ[4 + place % 4]], sample: 0 })
+    }
+
+    pub fn fill(&mut self, octets: &mut [u8]) {
+        let peak = g711::peak(-10.0);
+        for octet in octets {
+            let time = self.sample as f32 / RATE as f32;
+            let sum: f32 = self.hertz.iter().map(|hertz| (TAU * hertz * time).sin()).sum();
+            *octet = g711::encode((peak * sum) as i16);
+            self.sample = (self.sample + 1) % RATE;
+        }
+    }
+}
 
 #[derive(Debug, Clone)]
 pub struct DtmfReceiver {

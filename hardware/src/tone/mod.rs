@@ -7,7 +7,7 @@ mod generator;
 use std::f32::consts::TAU;
 
 pub use check::CheckToneReceiver;
-pub use dtmf::DtmfReceiver;
+pub use dtmf::{DtmfReceiver, DtmfSender};
 pub use generator::{Cadence, Generator};
 
 use crate::{RATE, g711};

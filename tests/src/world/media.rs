@@ -101,10 +101,14 @@ impl Media {
         let sound = sound.filter(|&sound| match (detector, sound) {
             (Detector::Mf(wanted), Sound::Mf(direction, _)) => wanted == direction,
             (Detector::ContinuityCheck, Sound::Tone(Tone::ContinuityCheck))
+            | (Detector::Dtmf, Sound::Dtmf(_))
             | (Detector::Pattern, Sound::Pattern(_)) => true,
             _ => false,
         });
-        (std::mem::replace(&mut setting.heard, sound) != sound).then_some(match (detector, sound) {
+        let changed = std::mem::replace(&mut setting.heard, sound) != sound;
+        changed.then_some(match (detector, sound) {
+            (_, Some(Sound::Dtmf(key))) => Heard::Dtmf(key),
+            (Detector::Dtmf, _) => return None,
             (_, Some(Sound::Mf(_, signal))) => Heard::Mf(Some(signal)),
             (_, Some(Sound::Pattern(mark))) => Heard::Pattern(Some(mark)),
             (Detector::Mf(_), _) => Heard::Mf(None),

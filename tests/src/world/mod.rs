@@ -1,6 +1,7 @@
 //! The gateway among simulated neighbours, joined by links and spans in virtual time.
 
 mod media;
+mod service;
 mod wires;
 
 use std::{collections::BTreeMap, time::Duration};
@@ -11,9 +12,10 @@ use enlace_exchange::{
     config::{Protocol, Route},
 };
 use enlace_mappings::{Activity, Sound};
-use enlace_neighbour::{Dial, Neighbour, Outcome, Plan};
+use enlace_neighbour::{Dial, Neighbour, Outcome, Plan, control_point::ControlPoint};
 pub use media::Audio;
 use media::Media;
+pub use service::CONTROL_POINT;
 use wires::Event;
 pub(crate) use wires::Mishap;
 
@@ -67,6 +69,8 @@ pub struct World {
     pub now: Time,
     pub gateway: Exchange,
     pub trunks: Vec<Trunk>,
+    /// It knows no service, and its link is down, until a test says otherwise.
+    pub control_point: ControlPoint,
     /// What the gateway has put out, for the test to read or clear.
     pub outputs: Vec<(Time, Output)>,
     /// What it has been given, if this is `Some`.
@@ -79,6 +83,9 @@ pub struct World {
     lines: BTreeMap<Port, Abcd>,
     events: BTreeMap<(Time, u64), Event>,
     serial: u64,
+    service_link_up: bool,
+    /// As [`Trunk::last_arrival`].
+    service_arrival: [Time; 2],
 }
 
 impl World {
@@ -129,6 +136,9 @@ impl World {
             lines: BTreeMap::new(),
             events: BTreeMap::new(),
             serial: 0,
+            control_point: ControlPoint::new(CONTROL_POINT),
+            service_link_up: false,
+            service_arrival: [Time::ZERO; 2],
         };
         world.start_audio();
         for trunk in 0..world.trunks.len() {
@@ -255,6 +265,10 @@ impl World {
             }
         }
         self.silence(node);
+        if node == Node::Gateway && self.service_link_up {
+            self.set_service_link(false);
+            self.set_service_link(true);
+        }
         linked.iter().for_each(|&trunk| self.set_link(trunk, false));
         trunks.iter().for_each(|&trunk| self.announce_span(node, trunk));
         linked.iter().for_each(|&trunk| self.set_link(trunk, true));

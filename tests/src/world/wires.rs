@@ -6,7 +6,10 @@ use enlace_common::{Abcd, Msu, MtpIndication, Time};
 use enlace_exchange::{Input, Output, SpanId};
 use enlace_mappings::{Signalling, Sound};
 
-use super::{Audio, Node, Port, World};
+use super::{
+    Audio, Node, Port, World,
+    service::{CONTROL_POINT, ServiceEvent},
+};
 
 const LINK_DELAY: Duration = Duration::from_millis(8);
 const LINE_DELAY: Duration = Duration::from_millis(3);
@@ -26,6 +29,7 @@ pub(super) enum Event {
     Sample(Port),
     /// Real audio moves on by a block.
     Block,
+    Service(ServiceEvent),
 }
 
 /// What can befall a message.
@@ -43,6 +47,9 @@ impl World {
     pub(super) fn carry_out(&mut self, node: Node, outputs: Vec<Output>) {
         for output in outputs {
             match &output {
+                Output::Send(msu) if msu.dpc == CONTROL_POINT => {
+                    self.send_on_service_link(msu.clone())
+                }
                 Output::Send(msu) => self.transmit(node, msu.clone()),
                 Output::Line(slot, bits) => self.set_line(Port(node, *slot), *bits),
                 other => {
@@ -70,6 +77,7 @@ impl World {
             Event::Line(_) => {}
             Event::Sample(port) => self.hear(port, self.source(port)),
             Event::Block => self.move_audio(),
+            Event::Service(event) => self.happen_to_service(event),
         }
     }
 
@@ -153,22 +161,7 @@ impl World {
         if !self.trunks[trunk].link_up {
             return;
         }
-        let (mut delay, mut copies) = (LINK_DELAY, 1);
-        match (self.mishaps)(trunk) {
-            Some(Mishap::Lost) => return,
-            Some(Mishap::Delayed(longer)) => delay += longer,
-            Some(Mishap::Repeated) => copies = 2,
-            Some(Mishap::Corrupted(bit)) => {
-                let mut octets = msu.data.to_vec();
-                // GRA's last octet is spared: a false bit there is a block that the far end never
-                // placed, which no procedure can tell from a true one or ever put right.
-                let gra = matches!(octets[..], [_, _, 0x29, _, _, _, _] | [_, 0xa8, _, _]);
-                let index = bit / 8 % (octets.len() - usize::from(gra));
-                octets[index] ^= 1 << (bit % 8);
-                msu.data = octets.into();
-            }
-            None => {}
-        }
+        let (delay, copies) = spoil(&mut msu, (self.mishaps)(trunk));
         let last = &mut self.trunks[trunk].last_arrival[usize::from(to == Node::Gateway)];
         *last = (*last).max(self.now + delay);
         let arrival = *last;
@@ -214,8 +207,25 @@ impl World {
         self.later(self.now + AUDIO_BLOCK, Event::Block);
     }
 
-    fn later(&mut self, time: Time, event: Event) {
+    pub(super) fn later(&mut self, time: Time, event: Event) {
         self.serial += 1;
         self.events.insert((time, self.serial), event);
+    }
+}
+
+/// Gives how long a message takes, and how many copies of it arrive.
+pub(super) fn spoil(msu: &mut Msu, mishap: Option<Mishap>) -> (Duration, usize) {
+    match mishap {
+        Some(Mishap::Lost) => (Duration::ZERO, 0),
+        Some(Mishap::Delayed(longer)) => (LINK_DELAY + longer, 1),
+        Some(Mishap::Repeated) => (LINK_DELAY, 2),
+        Some(Mishap::Corrupted(bit)) => {
+            let mut octets = msu.data.to_vec();
+            let index = bit / 8 % octets.len();
+            octets[index] ^= 1 << (bit % 8);
+            msu.data = octets.into();
+            (LINK_DELAY, 1)
+        }
+        None => (LINK_DELAY, 1),
     }
 }

@@ -67,14 +67,9 @@ pub(super) fn dial_plan(root: &Table, routes: &[Route]) -> Result<Vec<Destinatio
         if !prefixes.insert(prefix) {
             return Err(row.required("prefix")?.error(format!("prefix `{prefix}` is used twice")));
         }
-        let (length, possible) =
-            (row.required("length")?, prefix.len().max(1) as u16..=Digits::MAX as u16);
-        let length = values::range(&length.text()?, &possible).ok_or_else(|| {
-            let (low, high) = possible.into_inner();
-            length.expected(format!("a length from {low} to {high}, or a range such as \"8-15\""))
-        })?;
+        let length = values::number_length(row.required("length")?, &prefix)?;
         let routes = row.one_or_more("routes", limits::OVERFLOW_ROUTES, route)?;
-        Ok(Destination::new(prefix, *length.start() as u8..=*length.end() as u8, routes))
+        Ok(Destination::new(prefix, length, routes))
     })
 }
 

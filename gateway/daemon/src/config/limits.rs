@@ -16,6 +16,10 @@ pub const PREFIXES: usize = 250_000;
 pub const OVERFLOW_ROUTES: usize = 16;
 pub const CHARGING_RULES: usize = 10_000;
 pub const SERVED_NUMBERS: usize = 100_000;
+pub const CONTROL_POINTS: usize = 64;
+pub const TRIGGERS: usize = 10_000;
+/// All the recorded announcements together.
+pub const RECORDINGS: std::time::Duration = std::time::Duration::from_hours(2);
 pub const SERIAL_PORTS: usize = 16;
 /// Commands at once, traces among them.
 pub const CONTROL_CONNECTIONS: usize = 64;

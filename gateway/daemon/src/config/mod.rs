@@ -7,6 +7,7 @@ mod charging;
 mod circuits;
 mod error;
 mod exchange;
+mod intelligent;
 pub mod limits;
 mod link_sets;
 mod m3ua;
@@ -51,6 +52,10 @@ const SECTIONS: &[&str] = &[
     "tariffs",
     "charging_rules",
     "mcid",
+    "intelligent",
+    "control_points",
+    "triggers",
+    "announcements",
     "records",
     "console",
     "serial",
@@ -125,7 +130,8 @@ impl Configuration {
         })
     }
 
-    /// Reads a file, with this process's `ENLACE_` variables over it. Opens nothing else.
+    /// Reads a file, with this process's `ENLACE_` variables over it. Opens nothing else but the
+    /// recordings that it names.
     pub fn load(path: &Path) -> Result<Self, ConfigError> {
         Self::build(&Source::read(path)?, BTreeMap::new())
     }
@@ -171,6 +177,9 @@ impl Configuration {
         exchange.tariffs = charging::tariffs(root)?;
         exchange.charging_rules = charging::rules(root, &exchange.tariffs)?;
         exchange.mcid = exchange::mcid(root)?;
+        let recordings;
+        (exchange.intelligent, recordings) =
+            intelligent::read(root, &network, &exchange.routes, folder(path))?;
         let shutdown_wait = section.read("shutdown_wait", |item| match &*item.text()? {
             "0" | "0s" => Ok(Duration::ZERO),
             _ => values::duration(item),
@@ -179,7 +188,7 @@ impl Configuration {
             path: path.into(),
             name: section.read("name", values::words)?.unwrap_or_else(|| "enlace".into()),
             state_dir: state_dir(path, section.get("state_dir"))?,
-            plant: Plant { spans: spans.into_settings(), network },
+            plant: Plant { spans: spans.into_settings(), network, recordings },
             exchange,
             shutdown_wait: shutdown_wait.unwrap_or(SHUTDOWN_WAIT),
             records: service::records(root)?,

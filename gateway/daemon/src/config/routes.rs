@@ -1,6 +1,6 @@
 //! `[routes]`.
 
-use std::{collections::BTreeSet, sync::Arc};
+use std::sync::Arc;
 
 use enlace_common::{Digits, InvalidValue, PointCode};
 use enlace_exchange::config::{DigitChange, Protocol, Route};
@@ -13,7 +13,7 @@ use super::{
     limits,
     spans::SpanTable,
     tree::{Item, Table},
-    values::{decimal, digits, duration, far_point},
+    values::{decimal, digits, duration, reached_point},
 };
 use crate::network::NetworkSettings;
 
@@ -59,14 +59,7 @@ pub(super) fn read(
     network: &NetworkSettings,
     spans: &mut SpanTable,
 ) -> Result<Vec<Route>, Invalid> {
-    let reached: BTreeSet<_> = network.destinations().collect();
-    let far = |item: &Item| match far_point(item, network.point_code)? {
-        code if reached.contains(&code) => Ok(code),
-        code => Err(item.error(format!(
-            "nothing reaches point code {code}; expected it as `adjacent` of a link set, or in \
-             `reaches` of a link set or an m3ua section"
-        ))),
-    };
+    let far = |item: &Item| reached_point(item, network);
     let mut circuits = Circuits::new(spans);
     let route = |(name, item): (&str, Item)| {
         let table = item.table(KEYS)?;

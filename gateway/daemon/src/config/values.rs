@@ -10,6 +10,7 @@ use super::{
     limits,
     tree::{Item, Table},
 };
+use crate::network::NetworkSettings;
 
 /// The two ends of a range, which are the same if it is a lone value. Editors turn `-` into `–`.
 pub(super) fn ends(text: &str) -> (&str, &str) {
@@ -73,6 +74,26 @@ pub(super) fn far_point(item: &Item, own: PointCode) -> Result<PointCode, Invali
         code if code == own => Err(item.error(format!("{own} is this exchange's own point code"))),
         code => Ok(code),
     }
+}
+
+/// The point code of another exchange, which a link set or an M3UA relation leads to.
+pub(super) fn reached_point(item: &Item, network: &NetworkSettings) -> Result<PointCode, Invalid> {
+    match far_point(item, network.point_code)? {
+        code if network.destinations().any(|other| other == code) => Ok(code),
+        code => Err(item.error(format!(
+            "nothing reaches point code {code}; expected it as `adjacent` of a link set, or in \
+             `reaches` of a link set or an m3ua section"
+        ))),
+    }
+}
+
+/// How many digits the numbers with a prefix have.
+pub(super) fn number_length(item: &Item, prefix: &Digits) -> Result<RangeInclusive<u8>, Invalid> {
+    let (low, high) = (prefix.len().max(1) as u16, Digits::MAX as u16);
+    let length = range(&item.text()?, &(low..=high)).ok_or_else(|| {
+        item.expected(format!("a length from {low} to {high}, or a range such as \"8-15\""))
+    })?;
+    Ok(*length.start() as u8..=*length.end() as u8)
 }
 
 /// Sets each of the timers in `settings` that the table under `key` names.

@@ -56,6 +56,15 @@ struct Answer {
     /// Between pulses at this day and hour.
     interval_ms: Option<i64>,
     mcid: bool,
+    triggers: Vec<Met>,
+}
+
+/// A trigger of the intelligent network.
+#[derive(Debug, Serialize)]
+struct Met {
+    detection_point: &'static str,
+    control_point: Arc<str>,
+    service_key: u32,
 }
 
 #[derive(Debug, Serialize)]
@@ -115,6 +124,13 @@ impl Answer {
             initial_pulses: tariff.map(|tariff| tariff.initial_pulses),
             interval_ms: tariff.and_then(interval).map(|interval| interval.as_millis() as i64),
             mcid: explanation.served_by_mcid,
+            triggers: (explanation.triggers.iter())
+                .map(|trigger| Met {
+                    detection_point: trigger.point.name(),
+                    control_point: trigger.control_point.name.clone(),
+                    service_key: trigger.service_key,
+                })
+                .collect(),
         }
     }
 
@@ -122,6 +138,12 @@ impl Answer {
         let mut lines = vec![("number", self.number.to_string())];
         if self.analysed != self.number {
             lines.push(("analysed as", self.analysed.to_string()));
+        }
+        for Met { detection_point, control_point, service_key } in &self.triggers {
+            let asked = format!(
+                "{control_point} is asked at {detection_point}, with service key {service_key}"
+            );
+            lines.push(("trigger", asked + "; what follows holds if it lets the call continue"));
         }
         lines.push(match self.prefix.zip(self.length.as_ref()) {
             Some((prefix, length)) => {

@@ -25,7 +25,8 @@ pub use self::{
     status::{AssociationReport, Counters, Element, LinkReport, RelationReport},
 };
 
-const USERS: [ServiceIndicator; 2] = [ServiceIndicator::TUP, ServiceIndicator::ISUP];
+const USERS: [ServiceIndicator; 3] =
+    [ServiceIndicator::SCCP, ServiceIndicator::TUP, ServiceIndicator::ISUP];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Direction {

@@ -27,6 +27,7 @@ CREATE TABLE calls (
     pulses INTEGER NOT NULL,
     undelivered_pulses INTEGER NOT NULL,
     service_charging TEXT,
+    dialled TEXT,
     cut_short INTEGER NOT NULL DEFAULT 0
 );
 

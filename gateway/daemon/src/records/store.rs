@@ -18,7 +18,7 @@ pub(super) const CALL_BITS: u32 = 40;
 pub(super) const MINUTE_MS: i64 = 60_000;
 
 /// The columns of `calls` that [`Binder::call`] binds: all but `cut_short`.
-const CALL_COLUMNS: usize = 19;
+const CALL_COLUMNS: usize = 20;
 const ROWS_IN_A_STATEMENT: usize = 32;
 /// Calls removed in one go, so that new records never wait long behind old ones.
 const EXPIRED_AT_ONCE: usize = 5000;
@@ -230,7 +230,8 @@ impl<'a, 'connection> Binder<'a, 'connection> {
         self.value(call.tariff.map(|key| key.0))?;
         self.value(call.pulses as i64)?;
         self.value(call.undelivered_pulses as i64)?;
-        self.value(call.service_charging.as_deref())
+        self.value(call.service_charging.as_deref())?;
+        self.digits(call.dialled)
     }
 
     fn listing(&mut self, listing: &Listing) -> rusqlite::Result<()> {

@@ -34,7 +34,11 @@ pub use self::{
     observer::{Observation, Observer},
     plant::{Plant, PlantError, SpanReport},
 };
-use crate::{network::Network, spans::Spans, transport::Transports};
+use crate::{
+    network::Network,
+    spans::{Recordings, Spans},
+    transport::Transports,
+};
 
 const JOBS: usize = 64;
 /// Span events taken in one turn, so that a flood cannot hold the sockets up.
@@ -46,6 +50,7 @@ pub struct Node<S> {
     network: Network,
     transports: Transports,
     lines: Spans,
+    recordings: Recordings,
     spans: BTreeMap<SpanId, Span>,
     alarms: Alarms,
     observers: Observers,
@@ -71,6 +76,7 @@ impl<S: Switch> Node<S> {
             switch,
             network: Network::new(now, &plant.network),
             transports: Transports::new(),
+            recordings: Recordings::new(),
             lines: Spans::start().map_err(PlantError::Thread)?,
             spans: BTreeMap::new(),
             alarms: Alarms::default(),

@@ -8,7 +8,7 @@ use enlace_exchange::{Input, SpanId, Switch};
 use super::{Node, Source};
 use crate::{
     network::NetworkSettings,
-    spans::{SpanAlarm, SpanCounters, SpanError, SpanSettings, SpanState},
+    spans::{Recordings, SpanAlarm, SpanCounters, SpanError, SpanSettings, SpanState},
     transport::TransportError,
 };
 
@@ -19,12 +19,18 @@ const SPAN_DOWN: &str = "span-down";
 pub struct Plant {
     pub spans: BTreeMap<SpanId, SpanSettings>,
     pub network: NetworkSettings,
+    /// The announcements that its spans can play.
+    pub recordings: Recordings,
 }
 
 impl Plant {
     /// A point of the national network with nothing connected.
     pub fn new(point_code: PointCode) -> Self {
-        Self { spans: BTreeMap::new(), network: NetworkSettings::new(point_code) }
+        Self {
+            spans: BTreeMap::new(),
+            network: NetworkSettings::new(point_code),
+            recordings: Recordings::new(),
+        }
     }
 }
 
@@ -68,6 +74,10 @@ impl<S: Switch> Node<S> {
         self.open(plant)
     }
 
+    pub fn recordings(&self) -> &Recordings {
+        &self.recordings
+    }
+
     pub fn spans(&self) -> impl Iterator<Item = SpanReport> {
         self.spans.iter().map(|(&id, span)| SpanReport {
             id,
@@ -78,6 +88,10 @@ impl<S: Switch> Node<S> {
     }
 
     pub(super) fn open(&mut self, plant: &Plant) -> Vec<PlantError> {
+        if self.recordings != plant.recordings {
+            self.recordings.clone_from(&plant.recordings);
+            self.lines.set_recordings(plant.recordings.clone());
+        }
         let changed = |id: &SpanId, Span { settings: old, .. }: &mut Span| {
             plant
                 .spans

@@ -128,6 +128,7 @@ fn apply(node: &mut Node, wanted: &Plant, config: Config) -> anyhow::Result<usiz
     let before = Plant {
         spans: node.spans().map(|span| (span.id, span.settings)).collect(),
         network: node.network().settings().clone(),
+        recordings: node.recordings().clone(),
     };
     for (id, reason) in transition::disturbed_spans(&before, wanted) {
         let on_span =

@@ -3,28 +3,38 @@
 use enlace_common::Digit;
 use enlace_hardware::{
     g711, pattern,
-    tone::{Cadence, CheckToneReceiver, DtmfReceiver, Generator},
+    tone::{Cadence, CheckToneReceiver, DtmfReceiver, DtmfSender, Generator},
 };
 use enlace_mappings::{Detector, Heard, Sound, Tone};
 use enlace_r2::{MfReceiver, MfSender};
 
+use super::{Recording, Recordings};
+
 /// Samples converted at a time for the MF sender and receiver, which are linear.
 const LINEAR: usize = 128;
+const KEYS: &str = "0123456789*#";
 
 #[derive(Debug)]
 pub(super) enum Player {
     Mf(MfSender),
     Tone(Generator),
     Pattern(pattern::Sender),
+    Dtmf(DtmfSender),
+    /// With the position in it.
+    Recording(Recording, usize),
 }
 
 impl Player {
     /// `None` for a sound that is not generated.
-    pub(super) fn new(sound: Sound) -> Option<Self> {
+    pub(super) fn new(sound: Sound, recordings: &Recordings) -> Option<Self> {
         Some(match sound {
             Sound::Mf(direction, signal) => Self::Mf(MfSender::new(direction, signal)),
             Sound::Tone(tone) => Self::Tone(Generator::new(cadence(tone)?)),
             Sound::Pattern(mark) => Self::Pattern(pattern::Sender::new(mark)),
+            Sound::Dtmf(key) => {
+                Self::Dtmf(DtmfSender::new(KEYS.chars().find(|&it| digit(it) == Some(key))?)?)
+            }
+            Sound::Recording(id) => Self::Recording(recordings.get(&id)?.clone(), 0),
             _ => return None,
         })
     }
@@ -40,6 +50,8 @@ impl Player {
             }
             Self::Tone(generator) => generator.fill(octets),
             Self::Pattern(sender) => sender.fill(octets),
+            Self::Dtmf(sender) => sender.fill(octets),
+            Self::Recording(recording, position) => recording.fill(position, octets),
         }
     }
 }

@@ -120,6 +120,7 @@ impl Engine {
                 self.cx.outbox.lengths.commands.fetch_sub(1, Relaxed);
                 self.obey(command);
             }
+            Action::Recordings(recordings) => self.cx.switch.set_recordings(recordings),
             Action::Overrun(id) => {
                 if let Some(span) = self.spans.get_mut(&id) {
                     span.overrun(&mut self.cx);

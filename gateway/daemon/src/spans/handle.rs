@@ -13,7 +13,8 @@ use enlace_hardware::g704::SLOTS;
 use tokio::sync::mpsc::{UnboundedReceiver, unbounded_channel};
 
 use super::{
-    Command, Event, SlotPlan, SlotUse, SpanAlarm, SpanCounters, SpanError, SpanSettings, SpanState,
+    Command, Event, Recordings, SlotPlan, SlotUse, SpanAlarm, SpanCounters, SpanError,
+    SpanSettings, SpanState,
     engine::Engine,
     queues::{Action, LIMIT, Lengths, Outbox, Request, Shared},
     span::{Replan, Span},
@@ -111,6 +112,10 @@ impl Spans {
             self.request(Action::Remove(id, closed));
             self.closing = Some(closing);
         }
+    }
+
+    pub fn set_recordings(&mut self, recordings: Recordings) {
+        self.request(Action::Recordings(recordings));
     }
 
     pub fn command(&mut self, command: Command) {

@@ -11,6 +11,7 @@ mod handle;
 mod io;
 mod link;
 mod queues;
+mod recording;
 mod satop;
 mod span;
 mod supervision;
@@ -24,5 +25,6 @@ pub use io::{
     Clock, Command, Driver, Event, SatopSettings, SlotPlan, SlotUse, SpanAlarm, SpanCounters,
     SpanError, SpanSettings, SpanState,
 };
+pub use recording::{Recording, RecordingError, Recordings};
 pub use switch::MediaSwitch;
 pub use system_conf::system_conf;

@@ -18,7 +18,7 @@ use enlace_hardware::g704::SLOTS;
 use tokio::sync::mpsc::UnboundedSender;
 
 use super::{
-    Command, Event, SpanCounters,
+    Command, Event, Recordings, SpanCounters,
     span::{Replan, Span},
 };
 
@@ -43,6 +43,7 @@ pub(super) enum Action {
     Remove(SpanId, mpsc::Sender<()>),
     Replan(SpanId, Box<Replan>),
     Command(Command),
+    Recordings(Recordings),
     /// Stands where commands for this span were dropped.
     Overrun(SpanId),
 }

@@ -6,7 +6,10 @@ use enlace_exchange::{Slot, SpanId};
 use enlace_hardware::{elastic::ElasticStore, g704::SLOTS, g711::SILENCE, octets_in};
 use enlace_mappings::{Detector, Heard, Sound};
 
-use super::audio::{Listener, Player};
+use super::{
+    Recordings,
+    audio::{Listener, Player},
+};
 
 /// The sounds, receivers and connections of every time slot, on A-law octets.
 ///
@@ -16,6 +19,7 @@ use super::audio::{Listener, Player};
 #[derive(Debug, Default)]
 pub struct MediaSwitch {
     spans: Vec<Option<Box<Ports>>>,
+    recordings: Recordings,
 }
 
 #[derive(Debug)]
@@ -82,6 +86,11 @@ impl MediaSwitch {
         self.isolate(slot);
         self.play(slot, None);
         self.listen(slot, None);
+    }
+
+    /// Takes the recordings that can be played from now on. Those being played are not disturbed.
+    pub fn set_recordings(&mut self, recordings: Recordings) {
+        self.recordings = recordings;
     }
 
     /// Starts a sound, which overrides any connection, or with `None` stops it.
@@ -179,7 +188,7 @@ impl MediaSwitch {
         self.feed(before, slot, false);
         self.feed(source, slot, true);
         let (player, store) = match source {
-            Source::Sound(sound) => (Player::new(sound), None),
+            Source::Sound(sound) => (Player::new(sound, &self.recordings), None),
             Source::Switched(from) => {
                 (None, self.span(from.span).map(|s| ElasticStore::new(s.depth)))
             }

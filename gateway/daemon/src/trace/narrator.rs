@@ -5,7 +5,7 @@ use std::{collections::BTreeMap, fmt, sync::Arc};
 use enlace_common::{Abcd, Cic, Msu, MtpIndication, PointCode, ServiceIndicator};
 use enlace_exchange::{
     CircuitName, Config, Input, Output, Slot, SpanId, Subject,
-    config::{Protocol, Route},
+    config::{ControlPoint, Protocol, Route},
 };
 use enlace_mappings::{Detector, Heard, Sound, Tone};
 use enlace_r2::{Direction, Monitor, Side, Signal};
@@ -16,7 +16,7 @@ use super::{Dialect, Summary};
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Event {
-    /// `None` if no route has it, as with network management.
+    /// `None` if no route has it, as with network management. A control point counts as a route.
     pub route: Option<Arc<str>>,
     /// `None` if it concerns the route, or several of its circuits.
     pub cic: Option<Cic>,
@@ -72,7 +72,7 @@ impl Event {
     fn note(subject: &Subject, text: String) -> Self {
         let (route, cic) = match subject {
             Subject::Circuit(circuit) => (Some(circuit.route.clone()), Some(circuit.cic)),
-            Subject::Route(route) => (Some(route.clone()), None),
+            Subject::Route(route) | Subject::ControlPoint(route) => (Some(route.clone()), None),
             _ => (None, None),
         };
         Self { route, cic, way: Way::Here, what: What::Note(text) }
@@ -102,6 +102,7 @@ struct Channel {
 #[derive(Debug, Clone)]
 pub struct Narrator {
     routes: Vec<Route>,
+    control_points: Vec<Arc<ControlPoint>>,
     channels: BTreeMap<Slot, Channel>,
 }
 
@@ -121,12 +122,17 @@ impl Narrator {
                 channels.insert(slot, Channel { circuit, monitor, listening: Direction::Forward });
             }
         }
-        Self { routes: config.routes.clone(), channels }
+        Self {
+            routes: config.routes.clone(),
+            control_points: config.intelligent.control_points.clone(),
+            channels,
+        }
     }
 
     /// Takes a new configuration. Circuits that it lacks are still told of, as they may be draining.
     pub fn reconfigure(&mut self, config: &Config) {
-        let Self { mut routes, channels } = Self::new(config);
+        let Self { mut routes, control_points, channels } = Self::new(config);
+        self.control_points = control_points;
         self.routes.retain(|old| config.routes.iter().all(|new| new.name != old.name));
         routes.append(&mut self.routes);
         self.routes = routes;
@@ -165,6 +171,9 @@ impl Narrator {
             Output::Play(slot, Some(Sound::Mf(direction, signal))) => {
                 self.signal(*slot, Way::Sent, *direction, *signal)
             }
+            Output::Play(slot, Some(Sound::Recording(id))) => {
+                self.sound(*slot, Way::Sent, &format!("announcement {id}"))
+            }
             Output::Play(slot, Some(sound)) => self.sound(*slot, Way::Sent, sound_name(*sound)?),
             Output::Listen(slot, Some(Detector::Mf(direction))) => {
                 self.channels.get_mut(slot)?.listening = *direction;
@@ -192,6 +201,11 @@ impl Narrator {
     /// The event for any No. 7 message, the exchange's or not.
     pub fn message(&self, msu: &Msu, way: Way) -> Event {
         let far = if way == Way::Received { msu.opc } else { msu.dpc };
+        let point = self.control_points.iter().find(|point| point.point_code == far);
+        if let Some(point) = point.filter(|_| msu.service == ServiceIndicator::SCCP) {
+            let what = What::Message(msu.clone(), Box::new(Summary::of_inap(msu)));
+            return Event { route: Some(point.name.clone()), cic: None, way, what };
+        }
         let mut relation = self.routes.iter().filter(|route| match route.protocol {
             Protocol::Isup(code, _) => (code, ServiceIndicator::ISUP) == (far, msu.service),
             Protocol::Tup(code, _) => (code, ServiceIndicator::TUP) == (far, msu.service),

@@ -1,7 +1,7 @@
 //! From the first digits to the decision to route (Q.764 §2.1.1, §2.1.2).
 
 use enlace_common::{Category, Cause, Digits};
-use enlace_mappings::CallEvent;
+use enlace_mappings::{CallEvent, Release};
 
 use super::{Control, Stage, Timer};
 use crate::{config::Direction, dial_plan::Row, tables::prefixed};
@@ -65,10 +65,14 @@ impl Control<'_, '_> {
         if !self.pass_admission() {
             return self.fail(Cause::SWITCHING_EQUIPMENT_CONGESTION);
         }
-        if let Err(cause) = self.measure_number() {
-            return self.fail(cause);
-        }
+        let measured = self.measure_number();
         self.call.timers.retain(|timer| !matches!(timer, Timer::Incomplete | Timer::Interdigit));
+        if self.is_held_for_service(measured.is_ok()) {
+            return;
+        }
+        if let Err(cause) = measured {
+            return self.on_route_failure(Release::here(cause));
+        }
         if self.call.stage == Stage::Routing {
             self.forward_digits();
             return self.await_digits();
@@ -102,7 +106,7 @@ impl Control<'_, '_> {
     /// row's length are dropped, as they would be had they come one by one.
     fn measure_number(&mut self) -> Result<(), Cause> {
         let (call, tables) = (&mut *self.call, &self.office.tables);
-        let digits = tables.analysed(call.setup.called, &call.incoming.config);
+        let digits = call.dialled(tables);
         call.record.called = digits;
         let undecided = call.stage == Stage::Analysing && {
             let analysis = tables.dial_plan.analyse(&digits);

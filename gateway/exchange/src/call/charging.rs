@@ -3,7 +3,7 @@
 //! Every pulse that is due to the caller's exchange is counted when it arises and again when its
 //! circuit sends it. The difference at release is recorded as undelivered.
 
-use std::sync::Arc;
+use std::{sync::Arc, time::Duration};
 
 use enlace_common::{Category, Time};
 use enlace_mappings::{CallEvent, Charge, Charging, NoticeKind, Signalling, TariffKey};
@@ -27,6 +27,8 @@ pub(super) struct Metering {
     held: u32,
     /// The first batch has been counted.
     begun: bool,
+    /// The caller's exchange has a tariff, and meters by it to the end.
+    tariff_sent: bool,
 }
 
 /// This exchange's part in charging a call.
@@ -88,23 +90,31 @@ impl Control<'_, '_> {
     }
 
     pub(super) fn charge_here(&mut self, rate: Rate, accept_no_charge: bool) {
+        self.charge_as(rate, accept_no_charge, self.call.category().needs_charging_information());
+    }
+
+    /// `informed` says whether the caller's exchange is sent the tariff or its pulses.
+    fn charge_as(&mut self, rate: Rate, accept_no_charge: bool, informed: bool) {
         self.call.metering.role = Role::Free;
         let Rate::Tariff(key) = rate else { return };
         if !self.adopt_tariff(key) {
             return self
                 .notice(NoticeKind::NotCharged, format!("tariff {key} is not in the table"));
         }
-        let informed = self.call.category().needs_charging_information();
         let send_tariff = informed && self.caller_takes_tariffs() && !self.call.address_complete;
         self.call.metering.role =
             Role::ChargingPoint { accept_no_charge, send_pulses: informed && !send_tariff };
         if send_tariff {
+            self.call.metering.tariff_sent = true;
             self.backward(CallEvent::Charging(Charging::tariff(key)));
         }
     }
 
+    /// A tariff is discarded after address complete, so one that has had it early gets pulses.
     fn caller_takes_tariffs(&self) -> bool {
+        let early = self.call.service.as_ref().is_some_and(|service| service.announced_early());
         matches!(self.call.incoming.signalling(), Signalling::Isup | Signalling::Terminal)
+            && (!early || self.call.metering.tariff_sent)
     }
 
     fn adopt_tariff(&mut self, key: TariffKey) -> bool {
@@ -138,6 +148,7 @@ impl Control<'_, '_> {
 
     /// §2.4.3.1: a transit exchange passes TAS unchanged, valid or not.
     fn pass_tas(&mut self, charging: Charging) {
+        self.call.metering.tariff_sent |= charging.tariff.is_some();
         let record = &mut self.call.record;
         record.tariff = record.tariff.or(charging.tariff);
         let pulses = charging.pulses.unwrap_or(0);
@@ -194,17 +205,17 @@ impl Control<'_, '_> {
         if self.call.metering.charge() != Charge::NoCharge {
             self.add_pulses(pulses);
         }
-        let tables = &self.office.tables;
-        let local = tables.time_zone.to_datetime(self.office.clock.at(due));
-        let interval = self
-            .call
-            .metering
-            .tariff
-            .as_ref()
-            .and_then(|tariff| tariff.interval_at(local, &tables.holidays));
-        if let Some(interval) = interval.filter(|interval| !interval.is_zero()) {
+        let tariff = self.call.metering.tariff.as_ref();
+        if let Some(interval) = tariff.and_then(|tariff| self.interval(tariff, due)) {
             self.call.timers.start(Timer::Pulse, due + interval);
         }
+    }
+
+    /// The time from a pulse at `due` to the next.
+    pub(super) fn interval(&self, tariff: &Tariff, due: Time) -> Option<Duration> {
+        let tables = &self.office.tables;
+        let local = tables.time_zone.to_datetime(self.office.clock.at(due));
+        tariff.interval_at(local, &tables.holidays).filter(|interval| !interval.is_zero())
     }
 
     pub(super) fn add_pulses(&mut self, pulses: u32) {
@@ -267,5 +278,69 @@ impl Control<'_, '_> {
         {
             self.io.sink.push(Output::Ticket(Box::new(self.call.record.clone())));
         }
+    }
+}
+
+/// What a control point can do to the charge of the caller's line. Once it has, this exchange
+/// charges the call, and takes no charging information from further on.
+impl Control<'_, '_> {
+    /// Tells whether the rate can still be set.
+    pub(super) fn charge_for_service(&mut self, rate: Rate) -> bool {
+        let (metering, answered) = (&self.call.metering, self.call.answered.is_some());
+        let possible = match rate {
+            Rate::Free => !(metering.tariff_sent && answered),
+            Rate::Tariff(_) => !metering.tariff_sent && !self.was_answered_free(),
+        };
+        if !possible {
+            return false;
+        }
+        (self.call.metering.tariff, self.call.record.tariff) = (None, None);
+        self.charge_as(rate, false, self.is_informed_of_service());
+        if self.call.metering.tariff_sent && !self.call.incoming.config.charging_point {
+            self.call.metering.tariff = None;
+        }
+        if self.call.stage == Stage::Answered && !self.call.timers.is_running(Timer::Pulse) {
+            self.meter(0, self.io.now);
+        }
+        true
+    }
+
+    /// Makes the call one that is charged; tells whether it can still be.
+    pub(super) fn expect_service_pulses(&mut self) -> bool {
+        let (send_pulses, free) = (self.is_informed_of_service(), self.was_answered_free());
+        let metering = &mut self.call.metering;
+        match &mut metering.role {
+            _ if free => {}
+            Role::ChargingPoint { accept_no_charge, .. } => *accept_no_charge = false,
+            role => *role = Role::ChargingPoint { accept_no_charge: false, send_pulses },
+        }
+        !free
+    }
+
+    /// They go to the caller's exchange even if that meters by a tariff.
+    pub(super) fn add_service_pulses(&mut self, pulses: u32) {
+        let due = if self.is_informed_of_service() { pulses } else { 0 };
+        if self.count(pulses, due) && due > 0 {
+            self.backward(CallEvent::Charging(Charging::pulses(due)));
+        }
+    }
+
+    /// The called party has gone, and with it what its exchange said of the charge.
+    pub(super) fn stop_metering(&mut self) {
+        let metering = &mut self.call.metering;
+        if metering.role == Role::Relay && self.call.answered.is_none() {
+            metering.indicator = None;
+        }
+        metering.tariff.take_if(|_| metering.role == Role::Relay);
+    }
+
+    /// A charging point keeps the charge of other callers to itself (§2.4.2.1).
+    fn is_informed_of_service(&self) -> bool {
+        !self.call.incoming.config.charging_point
+            || self.call.category().needs_charging_information()
+    }
+
+    fn was_answered_free(&self) -> bool {
+        self.call.answered.is_some() && self.call.metering.charge() == Charge::NoCharge
     }
 }

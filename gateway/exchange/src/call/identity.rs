@@ -24,6 +24,8 @@ enum Purpose {
     Category,
     /// This exchange needs the number before it routes.
     Own,
+    /// A control point is to be given it, if it can be had.
+    Service,
     /// The next exchange asked for it.
     Relayed,
 }
@@ -92,6 +94,20 @@ impl Control<'_, '_> {
         calling || category
     }
 
+    /// As [`Control::fetch_identity`], for a call that meets a trigger. It is the last time of
+    /// asking, since address complete may be sent before the call is routed.
+    pub(super) fn fetch_for_service(&mut self) -> bool {
+        if self.fetch_identity() {
+            return true;
+        }
+        let missing = self.call.setup.calling.is_none() && self.can_fetch();
+        if missing {
+            self.ask(Purpose::Service, IdentityRequest { calling: true, ..Default::default() });
+        }
+        self.call.identification.exhausted = true;
+        missing
+    }
+
     /// A request does not cross the border (§3.4.4.1), unless the route always fetches.
     fn can_fetch(&self) -> bool {
         let route = &self.call.incoming.config;
@@ -149,15 +165,18 @@ impl Control<'_, '_> {
         let owed = std::mem::take(&mut self.call.identification.owed);
         let Some(leg) = self.call.outgoing.as_ref().filter(|_| owed) else { return };
         let border = self.office.tables.border(&leg.config);
-        let calling = calling.or(leg.config.international.then_some(CallingNumber::NOT_AVAILABLE));
+        let calling = self
+            .call
+            .presented_calling(calling)
+            .or(leg.config.international.then_some(CallingNumber::NOT_AVAILABLE));
         let calling = calling
             .map(|calling| border.export_calling(calling).unwrap_or(CallingNumber::NOT_AVAILABLE));
         border.export_carried(&mut carried, calling.is_some_and(|calling| calling.is_available()));
         let diversion =
-            self.call.setup.diversion.map(|diversion| border.export_diversion(diversion));
+            self.call.presented_diversion().map(|diversion| border.export_diversion(diversion));
         self.forward(CallEvent::Identity(Identity {
             calling,
-            category: self.call.setup.category,
+            category: Some(self.call.presented_category()),
             diversion,
             carried,
         }));
@@ -184,7 +203,7 @@ impl Control<'_, '_> {
             Purpose::Own if identity.calling.is_none() && !stands_in => {
                 self.fail_identification("the reply has no calling number")
             }
-            Purpose::Own => {
+            Purpose::Own | Purpose::Service => {
                 self.call.identification.exhausted = true;
                 self.analyse();
             }

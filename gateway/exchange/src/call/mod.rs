@@ -7,22 +7,27 @@ mod intrusion;
 mod mcid;
 mod release;
 mod routing;
+mod service;
 mod supervision;
 
 use std::{sync::Arc, time::Duration};
 
 use charging::Metering;
-use enlace_common::{Category, Cause, Time, Timers};
+use enlace_common::{Category, Cause, Digits, Time, Timers};
 use enlace_mappings::{CallEvent, NoticeKind, Release, Setup, Signalling};
 use identity::Identification;
 use intrusion::Intrusion;
+use jiff::Timestamp;
 use mcid::Served;
 use routing::Routing;
+use service::Service;
+pub(crate) use service::Ssf;
 
 use crate::{
-    CallRecord, Output, Subject, config,
+    CallRecord, CircuitName, Output, Subject, config,
     exchange::Office,
     plant::{CallKey, CircuitId, Io, RouteId},
+    tables::Tables,
 };
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -71,6 +76,7 @@ enum Timer {
     /// A clear-back has outlasted a flash.
     Flash,
     Tmcid1,
+    Service(service::Timer),
 }
 
 /// One side of a call.
@@ -110,6 +116,7 @@ pub(crate) struct Call {
     metering: Metering,
     intrusion: Intrusion,
     served: Option<Served>,
+    service: Option<Box<Service>>,
     timers: Timers<Timer>,
 }
 
@@ -121,12 +128,23 @@ impl Call {
         office: &Office,
         now: Time,
     ) -> Box<Self> {
+        let name = office.plant.name(circuit);
+        Self::new(key, Leg::new(circuit, office), name, setup, office.clock.at(now))
+    }
+
+    fn new(
+        key: CallKey,
+        incoming: Leg,
+        name: CircuitName,
+        setup: Box<Setup>,
+        at: Timestamp,
+    ) -> Box<Self> {
         Box::new(Self {
             key,
             stage: Stage::Analysing,
-            record: CallRecord::new(key.id, office.plant.name(circuit), office.clock.at(now)),
+            record: CallRecord::new(key.id, name, at),
             setup,
-            incoming: Leg::new(circuit, office),
+            incoming,
             outgoing: None,
             address_complete: false,
             answered: None,
@@ -135,6 +153,7 @@ impl Call {
             metering: Metering::default(),
             intrusion: Intrusion::default(),
             served: None,
+            service: None,
             timers: Timers::default(),
         })
     }
@@ -154,6 +173,16 @@ impl Call {
             record.duration_ms = (now - answered).as_millis() as u64;
         }
         record
+    }
+
+    pub(crate) fn has_service(&self) -> bool {
+        self.service.is_some()
+    }
+
+    /// The digits to analyse: the caller's so far, or those that a control point put in their place.
+    fn dialled(&self, tables: &Tables) -> Digits {
+        let translated = self.service.as_ref().and_then(|service| service.destination());
+        translated.unwrap_or_else(|| tables.analysed(self.setup.called, &self.incoming.config))
     }
 
     fn category(&self) -> Category {
@@ -205,6 +234,9 @@ impl Control<'_, '_> {
         if self.call.stage == Stage::Identifiable {
             return self.watch_for_flash(&event);
         }
+        let event =
+            if self.call.has_service() { self.offer_to_service(event) } else { Some(event) };
+        let Some(event) = event else { return };
         match event {
             CallEvent::IdentityRequest(request) => self.on_identity_request(request),
             CallEvent::AddressComplete(backward) => self.on_address_complete(backward),
@@ -232,6 +264,7 @@ impl Control<'_, '_> {
                 Timer::Pulse => self.on_pulse_due(due),
                 Timer::Flash => self.release_onward(Release::here(Cause::NORMAL_CLEARING)),
                 Timer::Tmcid1 => self.end_identification_window(),
+                Timer::Service(timer) => self.on_service_timer(timer, due),
             }
         }
     }

@@ -11,7 +11,7 @@ impl Control<'_, '_> {
     pub(crate) fn on_released(&mut self, circuit: CircuitId, release: Release) {
         if self.is_outgoing(circuit) {
             if self.call.stage != Stage::Identifiable {
-                self.finish(release, Party::Called);
+                self.end_onward(release, Party::Called);
             }
             self.call.outgoing = None;
         } else if circuit == self.call.incoming.circuit && self.call.record.released_at.is_none() {
@@ -36,7 +36,14 @@ impl Control<'_, '_> {
     }
 
     pub(super) fn on_route_failure(&mut self, release: Release) {
-        self.finish(release, Party::Exchange);
+        self.end_onward(release, Party::Exchange);
+    }
+
+    /// The way onward has failed or ended. So does the call, unless a control point is asked.
+    pub(super) fn end_onward(&mut self, release: Release, by: Party) {
+        if !self.call.has_service() || !self.outlives_called_party(&release, by) {
+            self.finish(release, by);
+        }
     }
 
     /// Releases the call both ways.
@@ -52,7 +59,7 @@ impl Control<'_, '_> {
         self.call.outgoing = None;
     }
 
-    fn finish(&mut self, release: Release, by: Party) {
+    pub(super) fn finish(&mut self, release: Release, by: Party) {
         self.settle_pulses();
         let record = &mut self.call.record;
         record.duration_ms =
@@ -67,6 +74,9 @@ impl Control<'_, '_> {
             .entry(release.cause)
             .or_default() += 1;
 
+        if self.call.has_service() {
+            self.close_service(&release, by);
+        }
         let answered = self.call.stage == Stage::Answered;
         self.call.timers.clear();
         self.call.stage = Stage::Over;

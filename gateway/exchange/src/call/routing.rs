@@ -50,6 +50,11 @@ impl Default for Routing {
 }
 
 impl Routing {
+    /// For another number, in a call that has been admitted.
+    pub(super) fn again() -> Self {
+        Self { admitted: true, ..Self::default() }
+    }
+
     pub(super) fn choose(&mut self, row: Option<&Row>) {
         if self.row.as_ref() != row {
             (self.row, self.choice, self.attempts) = (row.cloned(), 0, 0);
@@ -143,9 +148,12 @@ impl Control<'_, '_> {
         let mut setup = call.setup.clone();
         setup.called = tables.onward(call.record.called, route);
         setup.complete = call.routing.extent == Extent::Complete;
-        setup.category = Some(call.category());
-        setup.calling = setup.calling.and_then(|calling| border.export_calling(calling));
-        setup.diversion = setup.diversion.map(|diversion| border.export_diversion(diversion));
+        setup.category = Some(call.presented_category());
+        setup.calling = call
+            .presented_calling(setup.calling)
+            .and_then(|calling| border.export_calling(calling));
+        setup.diversion =
+            call.presented_diversion().map(|diversion| border.export_diversion(diversion));
         setup.satellites = (setup.satellites + u8::from(route.satellite)).min(2);
         setup.interworking |= setup.origin == Signalling::R2;
         border.export_carried(&mut setup.carried, setup.calling.is_some());

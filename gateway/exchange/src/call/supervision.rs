@@ -1,7 +1,7 @@
 //! From address complete to conversation, and suspension (Q.764 §2.1.4-§2.1.7, §2.4, Q.118).
 
 use enlace_common::Cause;
-use enlace_mappings::{Backward, CallEvent, Initiator, Signalling};
+use enlace_mappings::{Backward, CallEvent, Initiator, Release, Signalling};
 
 use super::{Control, Stage, Timer};
 
@@ -45,7 +45,11 @@ impl Control<'_, '_> {
         self.write_record();
     }
 
+    /// A caller is answered once, however many parties a control point connects it to.
     pub(super) fn answer_caller(&mut self, backward: Backward) {
+        if self.call.answered.is_some() {
+            return;
+        }
         self.office.plant.traffic(self.call.incoming.route).incoming_answered += 1;
         self.call.address_complete = true;
         self.call.answered = Some(self.io.now);
@@ -53,7 +57,7 @@ impl Control<'_, '_> {
         self.backward(CallEvent::Answer(backward));
     }
 
-    fn leave_set_up(&mut self, stage: Stage) {
+    pub(super) fn leave_set_up(&mut self, stage: Stage) {
         use Timer::{Answer, Identity, Incomplete, Interdigit, Top};
         self.call
             .timers
@@ -76,7 +80,7 @@ impl Control<'_, '_> {
     }
 
     pub(super) fn on_no_answer(&mut self) {
-        self.fail(Cause::NO_ANSWER);
+        self.on_route_failure(Release::here(Cause::NO_ANSWER));
     }
 
     pub(super) fn on_called_suspension(&mut self, event: CallEvent) {

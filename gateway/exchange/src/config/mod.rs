@@ -5,6 +5,7 @@
 
 mod charging;
 mod route;
+mod service;
 
 use std::{collections::BTreeMap, ops::RangeInclusive, sync::Arc, time::Duration};
 
@@ -14,6 +15,10 @@ use enlace_mappings::TariffKey;
 use jiff::tz::TimeZone;
 pub use route::{
     CallTimers, Circuit, DigitChange, Direction, Fetch, Hunting, Protocol, Route, Screening,
+};
+pub use service::{
+    Announcement, ControlPoint, DefaultAction, DetectionPoint, GlobalTitle, Intelligent, Ssn,
+    Trigger,
 };
 
 #[derive(Debug, Clone)]
@@ -33,6 +38,7 @@ pub struct Config {
     /// The last match wins.
     pub charging_rules: Vec<ChargingRule>,
     pub mcid: Mcid,
+    pub intelligent: Intelligent,
 }
 
 impl Config {
@@ -50,6 +56,7 @@ impl Config {
             tariffs: BTreeMap::new(),
             charging_rules: Vec::new(),
             mcid: Mcid::default(),
+            intelligent: Intelligent::default(),
         }
     }
 }

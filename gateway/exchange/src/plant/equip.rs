@@ -14,7 +14,31 @@ use crate::{
 /// The circuits that the routes ask for, by group and code.
 type Wanted = BTreeMap<(GroupId, Cic), (RouteId, config::Circuit)>;
 
+impl Route {
+    fn new(config: Arc<config::Route>, relation: Option<GroupId>) -> Self {
+        Self {
+            config,
+            relation,
+            removed: false,
+            circuits: BTreeMap::new(),
+            traffic: Default::default(),
+            pool: Default::default(),
+            throttle: Default::default(),
+        }
+    }
+}
+
 impl Plant {
+    /// Where the calls that a control point makes come from. It has no circuits, and is not listed.
+    pub(crate) fn internal_route(&mut self) -> RouteId {
+        *self.internal_route.get_or_insert_with(|| {
+            let mut config = config::Route::new("(service)", Protocol::Terminal);
+            config.calling_number = config::Fetch::Never;
+            self.routes.push(Route::new(Arc::new(config), None));
+            RouteId(self.routes.len() - 1)
+        })
+    }
+
     /// Takes the routes' settings. [`Plant::equip`] then sees to their circuits.
     pub(crate) fn set_routes(&mut self, routes: Vec<config::Route>) {
         self.routes.iter_mut().for_each(|route| route.removed = true);
@@ -34,15 +58,7 @@ impl Plant {
                 Some(route) => {
                     (route.config, route.relation, route.removed) = (config, relation, false)
                 }
-                None => self.routes.push(Route {
-                    config,
-                    relation,
-                    removed: false,
-                    circuits: BTreeMap::new(),
-                    traffic: Default::default(),
-                    pool: Default::default(),
-                    throttle: Default::default(),
-                }),
+                None => self.routes.push(Route::new(config, relation)),
             }
         }
         // The order of hunting may have changed.

@@ -37,6 +37,11 @@ pub(crate) struct RouteId(usize);
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct CircuitId(usize);
 
+impl CircuitId {
+    /// The incoming circuit of a call that has none. No call ever holds it.
+    pub(crate) const NONE: Self = Self(usize::MAX);
+}
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct GroupId(usize);
 
@@ -162,6 +167,8 @@ pub(crate) struct Plant {
     pub(crate) closing: bool,
     routes: Vec<Route>,
     route_names: BTreeMap<Arc<str>, RouteId>,
+    /// See [`Plant::internal_route`].
+    internal_route: Option<RouteId>,
     circuits: Slab<Circuit>,
     groups: Vec<Group>,
     group_keys: BTreeMap<GroupKey, GroupId>,
@@ -185,6 +192,7 @@ impl Plant {
             closing: false,
             routes: Vec::new(),
             route_names: BTreeMap::new(),
+            internal_route: None,
             circuits: Slab::new(),
             groups: Vec::new(),
             group_keys: BTreeMap::new(),
@@ -265,6 +273,11 @@ impl Plant {
         self.circuits.get(id.0).is_some_and(|circuit| circuit.call == Some(key))
     }
 
+    /// Whether the circuit is the call's, and carries speech.
+    pub(crate) fn is_through(&self, key: CallKey, id: CircuitId) -> bool {
+        self.holds(key, id) && self.circuit(id).through
+    }
+
     pub(crate) fn pulses_sent(&self, key: CallKey) -> u64 {
         self.calls.get(key.place).copied().unwrap_or(0)
     }
@@ -307,7 +320,7 @@ impl Plant {
         }
     }
 
-    fn part(&mut self, id: CircuitId, io: &mut Io<'_>) {
+    pub(crate) fn part(&mut self, id: CircuitId, io: &mut Io<'_>) {
         let Some(other) = self.circuits[id.0].joined.take() else { return };
         self.circuits[other.0].joined = None;
         if let Some((a, b)) = self.circuit(id).slot.zip(self.circuit(other).slot) {

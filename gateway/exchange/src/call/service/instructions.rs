@@ -1,0 +1,316 @@
+//! The operations that a control point sends for a call (Q.1218 §3.1.1.5, §3.3).
+
+use std::{sync::Arc, time::Duration};
+
+use enlace_common::{Category, Cause, Digits};
+use enlace_inap::{values, *};
+use enlace_mappings::{Carried, Nature, Number, Release, Setup, Signalling};
+use enlace_tcap::{Components, Dialogue, InvokeId, Primitive};
+
+use super::{
+    Relationship, Resumption, Side, Suspension,
+    numbers::{self, Presented},
+    ssf::Screened,
+};
+use crate::{
+    CircuitName, Party,
+    call::{Call, Control, Leg, routing::Routing},
+    config::{ControlPoint, DetectionPoint, Rate},
+    exchange::Office,
+    plant::{CallKey, CircuitId},
+    tables::prefixed,
+};
+
+/// The most that ResetTimer can make a call wait at a time.
+const LONGEST_WAIT: Duration = Duration::from_mins(30);
+
+/// An operation that moves a call on.
+#[derive(Debug, Clone)]
+pub(super) enum Instruction {
+    Continue,
+    Collect,
+    Connect(Digits, Presented),
+    Release(Release),
+}
+
+impl Call {
+    /// A call for InitiateCallAttempt to fill in. Its incoming circuit does not exist.
+    pub(super) fn initiated(
+        key: CallKey,
+        office: &mut Office,
+        now: enlace_common::Time,
+    ) -> Box<Self> {
+        let route = office.plant.internal_route();
+        let config = office.plant.route(route).config.clone();
+        let name = CircuitName { route: config.name.clone(), cic: enlace_common::Cic::masked(0) };
+        let mut setup = Setup::new(Signalling::Terminal, Number::national(Digits::EMPTY));
+        (setup.complete, setup.category) = (true, Some(Category::ORDINARY));
+        let incoming = Leg { circuit: CircuitId::NONE, route, config };
+        Self::new(key, incoming, name, Box::new(setup), office.clock.at(now))
+    }
+}
+
+impl Control<'_, '_> {
+    /// Takes the first message of a dialogue that begins with InitiateCallAttempt.
+    pub(super) fn initiate(
+        &mut self,
+        dialogue: Dialogue,
+        from: Arc<ControlPoint>,
+        components: Components,
+    ) {
+        self.charge_here(Rate::Free, false);
+        let service = self.service();
+        service.initiated = true;
+        service.relationship = Some(Relationship::new(dialogue, from));
+        self.carry_out(components);
+        if self.service().destination.is_none() {
+            self.fail(Cause::INVALID_MESSAGE);
+        }
+    }
+
+    pub(super) fn on_primitive(&mut self, primitive: Primitive) {
+        let Some(relationship) = &mut self.service().relationship else { return };
+        match primitive {
+            Primitive::Continue(opening, components) => {
+                match relationship.dialogue.confirm(&opening) {
+                    true => self.carry_out(components),
+                    false => self.office.refuse_dialogue(&opening, self.io),
+                }
+            }
+            Primitive::End(components) => {
+                relationship.dialogue.ended();
+                self.carry_out(components);
+                self.on_dialogue_ended();
+            }
+            Primitive::Abort(why) => {
+                if let Some(dialogue) = self.lose_control_point(&why) {
+                    self.office.ssf.forget(dialogue.id());
+                }
+            }
+        }
+    }
+
+    /// An announcement is still played out before a call that was told nothing gets its default.
+    fn on_dialogue_ended(&mut self) {
+        let Some(relationship) = self.service().relationship.take() else { return };
+        self.office.ssf.forget(relationship.dialogue.id());
+        self.time_control_point();
+        let service = self.service();
+        if service.instruction.is_none() && service.suspension.is_some() {
+            self.let_resource_finish(false);
+            if !self.service().is_interacting() {
+                self.complain(
+                    &relationship.control_point,
+                    "the dialogue ended with no instruction",
+                );
+            }
+        }
+    }
+
+    /// §3.1.1.5: the operations that follow one that fails are discarded.
+    fn carry_out(&mut self, Components { read, damage }: Components) {
+        let mut screened = read.into_iter().map(Ok).chain(damage.map(Err));
+        while let Some(relationship) = &mut self.call.service.get_or_insert_default().relationship
+            && let Some(component) = screened.next()
+        {
+            let from = relationship.control_point.clone();
+            let waiting = relationship.unanswered > 0;
+            let why = match self.office.ssf.screen(
+                component,
+                &mut relationship.dialogue,
+                &from,
+                self.io.now,
+            ) {
+                // That the control point is alive is no instruction.
+                Screened::Done if waiting => continue,
+                Screened::Done => None,
+                Screened::Operation(id, operation) => self.try_operation(id, *operation),
+                Screened::Objection(why) if waiting => return self.abort_dialogue(&why),
+                Screened::Objection(why) | Screened::Refused(why) => Some(why),
+            };
+            match why {
+                Some(why) => return self.complain(&from, &why),
+                None => self.time_control_point(),
+            }
+        }
+    }
+
+    /// Gives the reason if it fails.
+    fn try_operation(&mut self, id: InvokeId, operation: Operation) -> Option<String> {
+        let code = operation.code();
+        let error = self.perform(id, operation).err()?;
+        let relationship = self.service().relationship.as_mut().filter(|_| code.reports_failure());
+        relationship.into_iter().for_each(|it| it.dialogue.push(error.component(id)));
+        Some(format!("{code} refused: {error}"))
+    }
+
+    fn perform(&mut self, id: InvokeId, operation: Operation) -> Result<(), ErrorCode> {
+        match operation {
+            Operation::InitiateCallAttempt(argument) => self.on_initiate(&argument),
+            Operation::Connect(argument) => self.on_connect(&argument),
+            Operation::Continue => self.on_continue(),
+            Operation::CollectInformation(_) => self.on_collect_information(),
+            Operation::ReleaseCall(ReleaseCallArg(cause)) => {
+                // It cannot be refused, so a cause that cannot be read gives way to the usual one.
+                let release = values::read_cause(&cause)
+                    .filter(|(cause, _)| cause.0 != 0)
+                    .map_or(Release::here(Cause::NORMAL_UNSPECIFIED), |(cause, location)| {
+                        Release { cause, location, carried: Carried::NONE }
+                    });
+                self.service().instruction = Some(Instruction::Release(release));
+                Ok(())
+            }
+            Operation::RequestReport(argument) => self.service().arm(&argument.bcsm_events),
+            Operation::ResetTimer(argument) => self.on_reset_timer(&argument),
+            Operation::CallInformationRequest(argument) => self.on_information_request(argument),
+            Operation::FurnishCharging(argument) => self.on_furnish_charging(&argument.0),
+            Operation::SendCharging(argument) => self.on_send_charging(&argument),
+            Operation::ApplyCharging(argument) => self.on_apply_charging(&argument),
+            Operation::ConnectToResource(argument) => self.on_connect_to_resource(&argument),
+            Operation::PlayAnnouncement(argument) => self.on_play_announcement(id, &argument),
+            Operation::PromptAndCollect(argument) => self.on_prompt_and_collect(id, &argument),
+            Operation::DisconnectForwardConnection => self.on_disconnect_forward_connection(),
+            _ => Err(ErrorCode::UNEXPECTED_COMPONENT_SEQUENCE),
+        }
+    }
+
+    /// Where the call waits, if it does and has not been told what to do.
+    pub(super) fn waiting_at(&mut self) -> Result<(DetectionPoint, Side), ErrorCode> {
+        let service = self.service();
+        let suspension = service.suspension.as_ref().filter(|_| service.instruction.is_none());
+        suspension.map(|it| (it.point, it.side)).ok_or(ErrorCode::UNEXPECTED_COMPONENT_SEQUENCE)
+    }
+
+    fn on_initiate(&mut self, argument: &InitiateCallAttemptArg) -> Result<(), ErrorCode> {
+        if !self.service().initiated || self.service().destination.is_some() {
+            return Err(ErrorCode::UNEXPECTED_COMPONENT_SEQUENCE);
+        }
+        let destination = self.destination(&argument.destination_routing_address)?;
+        let calling = argument.calling_party_number.as_ref().map(numbers::read).transpose()?;
+        self.learn(Some(Category::ORDINARY), calling, None);
+        self.call.record.called = destination;
+        let (service, point) = (self.service(), DetectionPoint::AttemptAuthorized);
+        service.destination = Some(destination);
+        service.suspension =
+            Some(Suspension { point, side: Side::Called, then: Resumption::Analyse });
+        service.relationship.iter_mut().for_each(|it| it.unanswered = 1);
+        Ok(())
+    }
+
+    fn on_connect(&mut self, argument: &ConnectArg) -> Result<(), ErrorCode> {
+        self.waiting_at()?;
+        let routing = self.destination(&argument.destination_routing_address)?;
+        let pasted = argument.cut_and_paste.map(|cut| self.call.record.called.skip(cut.into()));
+        let destination =
+            routing.join(&pasted.unwrap_or_default()).ok_or(ErrorCode::UNEXPECTED_DATA_VALUE)?;
+        self.service().instruction =
+            Some(Instruction::Connect(destination, Presented::read(argument)?));
+        Ok(())
+    }
+
+    /// A control point's number as the dial plan has it. The route's digit changes are for what
+    /// callers dial, and do not apply.
+    fn destination(&mut self, addresses: &[OctetString]) -> Result<Digits, ErrorCode> {
+        let mut number = numbers::read_destination(addresses)?;
+        if number.nature == Nature::Subscriber {
+            let area_code = self.call.incoming.config.area_code.unwrap_or_default();
+            number = Number::national(prefixed(area_code, number.digits));
+        }
+        let plain = self.office.plant.internal_route();
+        Ok(self.office.tables.analysed(number, &self.office.plant.route(plain).config))
+    }
+
+    /// Each request for instructions gets its own Continue, and the last one moves the call.
+    fn on_continue(&mut self) -> Result<(), ErrorCode> {
+        self.waiting_at()?;
+        let service = self.service();
+        match &mut service.relationship {
+            Some(relationship) if relationship.unanswered > 1 => relationship.unanswered -= 1,
+            _ => service.instruction = Some(Instruction::Continue),
+        }
+        Ok(())
+    }
+
+    /// Address complete has told the caller's exchange to send no more digits.
+    fn on_collect_information(&mut self) -> Result<(), ErrorCode> {
+        let (point, _) = self.waiting_at()?;
+        if !point.is_in_analysis()
+            || self.call.address_complete
+            || self.service().destination.is_some()
+        {
+            return Err(ErrorCode::TASK_REFUSED);
+        }
+        let present = self.call.record.called.len();
+        self.service().want_digits(present)?;
+        self.service().instruction = Some(Instruction::Collect);
+        Ok(())
+    }
+
+    fn on_reset_timer(&mut self, argument: &ResetTimerArg) -> Result<(), ErrorCode> {
+        self.waiting_at()?;
+        let seconds =
+            u64::try_from(&argument.timer_value).map_err(|_| ErrorCode::UNEXPECTED_DATA_VALUE)?;
+        let patience = Duration::from_secs(seconds).min(LONGEST_WAIT);
+        self.service().relationship.iter_mut().for_each(|it| it.patience = patience);
+        Ok(())
+    }
+
+    pub(super) fn follow(&mut self, instruction: Instruction) {
+        let service = self.service();
+        let suspension = service.suspension.take();
+        if let Some(relationship) = &mut service.relationship {
+            (relationship.unanswered, relationship.patience) =
+                (0, relationship.control_point.response);
+        }
+        self.time_control_point();
+        match (instruction, suspension) {
+            (Instruction::Release(release), _) => {
+                self.service().disarm(|_, _| true);
+                self.finish(release, Party::Exchange);
+            }
+            (_, None) => {}
+            (Instruction::Continue, Some(suspension)) => self.resume(suspension),
+            (Instruction::Collect, _) => self.analyse_from(DetectionPoint::CollectedInformation),
+            (Instruction::Connect(destination, presented), _) => {
+                self.connect(destination, presented)
+            }
+        }
+    }
+
+    fn resume(&mut self, Suspension { point, then, .. }: Suspension) {
+        match then {
+            Resumption::Analyse => self.analyse_from(match point {
+                DetectionPoint::AttemptAuthorized => DetectionPoint::CollectedInformation,
+                DetectionPoint::CollectedInformation => DetectionPoint::AnalysedInformation,
+                _ => DetectionPoint::RouteFailure,
+            }),
+            Resumption::Answer(held) => held.into_iter().for_each(|event| self.on_backward(event)),
+            Resumption::Converse => self.let_resource_finish(false),
+            Resumption::Finish(release, by) => {
+                self.service().disarm(|_, _| true);
+                self.finish(release, by);
+            }
+        }
+    }
+
+    fn connect(&mut self, destination: Digits, presented: Presented) {
+        if self.call.outgoing.is_some() {
+            self.drop_called_party(&Release::here(Cause::NORMAL_CLEARING));
+        }
+        let service = self.service();
+        (service.destination, service.presented) = (Some(destination), presented);
+        self.call.setup.complete = true;
+        self.call.routing = Routing::again();
+        self.analyse_from(DetectionPoint::AnalysedInformation);
+    }
+
+    /// Q.1219 §A.2.1: an announcement goes on until the called side has something to be heard.
+    fn analyse_from(&mut self, point: DetectionPoint) {
+        let announced = self.call.address_complete;
+        let service = self.service();
+        (service.next_point, service.announced_early) = (point, announced);
+        service.disarm(|armed, _| armed < point);
+        self.let_resource_finish(true);
+        self.analyse();
+    }
+}

@@ -1,0 +1,283 @@
+//! The flows of Q.1219 annex A, from callers on each system.
+//!
+//! With `FLOW_CAPTURES` set to a folder, each flow's messages are also saved there, for
+//! tests/interop/inap to give to tshark.
+
+use std::{fs::File, path::Path, time::SystemTime};
+
+use enlace::trace::CaptureWriter;
+use enlace_inap::charging::{Charge, Meter};
+use enlace_mappings::Charge as Indicator;
+
+use super::{prelude::*, *};
+
+const INITIAL_DP: &str =
+    "> InitialDP called=08001234 calling=27321234 category=ordinary key=1, event=CollectedInfo";
+
+fn save(rig: &Rig, flow: &str, from: From) {
+    let Some(folder) = std::env::var_os("FLOW_CAPTURES") else { return };
+    let path = Path::new(&folder).join(format!("{flow}-{from:?}.pcapng").to_lowercase());
+    let mut capture = File::create(path).and_then(CaptureWriter::new).expect("a capture file");
+    for (time, _, msu) in rig.messages() {
+        capture.msu(SystemTime::UNIX_EPOCH + (time - Time::ZERO), msu).expect("room for it");
+    }
+}
+
+#[track_caller]
+fn assert_talked(rig: &mut Rig, caller: &Outcome) -> Outcome {
+    let called = rig.outcome(1);
+    assert_eq!(called.called, digits(ON_ISUP));
+    assert_eq!(called.calling.map(|calling| calling.number.digits), Some(digits(CALLER)));
+    assert!(caller.heard_far_end && called.heard_far_end, "{caller:?} {called:?}");
+    assert_eq!(rig.notices(), [""; 0]);
+    called
+}
+
+#[test]
+fn a_2_1_translation() {
+    for from in EVERY_SYSTEM {
+        let mut rig = Rig::new(from, Logic::new().end([connect(digits(ON_ISUP))]));
+        let caller = rig.freephone(talk(3));
+        rig.expect(&format!("{INITIAL_DP}, TC-BEGIN \n < Connect called={ON_ISUP} TC-END"));
+        assert_talked(&mut rig, &caller);
+        let record = rig.record();
+        assert_eq!((record.dialled, record.called), (Some(digits(FREEPHONE)), digits(ON_ISUP)));
+        save(&rig, "translation", from);
+    }
+}
+
+#[test]
+fn a_2_1_an_announcement_plays_until_the_called_side_alerts() {
+    for from in EVERY_SYSTEM {
+        let operations = [connect_to_resource(), play(tone(2, None)), connect(digits(ON_ISUP))];
+        let mut rig = Rig::new(from, Logic::new().end(operations));
+        rig.when_called(ON_ISUP, Script::new().pause(seconds(4)).answer_after(seconds(1)));
+        let caller = rig.freephone(talk(3));
+        assert!(matches!(rig.played(0)[..], [(Tone::Ringing, 3500..4100)]), "{:?}", rig.played(0));
+        assert_talked(&mut rig, &caller);
+    }
+}
+
+#[test]
+fn a_2_2_1_freephone_charged_off_line() {
+    for from in EVERY_SYSTEM {
+        let free = send_charging(Charge::Free(()));
+        let logic = Logic::new().end([furnish("bill 08001234"), free, connect(digits(ON_ISUP))]);
+        let mut rig = Rig::new(from, logic);
+        let caller = rig.freephone(talk(3));
+        assert_eq!(caller.charge, Some(Indicator::NoCharge), "{from:?}");
+        assert_eq!(rig.record().service_charging.as_deref(), Some("bill 08001234"));
+        assert_talked(&mut rig, &caller);
+        save(&rig, "freephone-furnished", from);
+    }
+}
+
+#[test]
+fn a_2_2_2_freephone_metered_for_the_called_party_and_reported() {
+    for from in EVERY_SYSTEM {
+        let meter = apply_charging(Called, Meter { tariff: Some(7), ..Meter::default() });
+        let logic = Logic::new().send([meter, connect(digits(ON_ISUP)), information()]);
+        let mut rig = Rig::new(from, logic.wait_for(OperationCode::APPLY_CHARGING_REPORT).end([]));
+        let caller = rig.freephone(talk(65));
+        rig.expect(&format!(
+            "{INITIAL_DP}
+             < ApplyCharging + Connect + CallInformationRequest called={ON_ISUP} leg=2, tariff=7
+             > ApplyChargingReport + CallInformationReport cause=16 | seconds=65 | pulses=4 | attempt_seconds=1 | connected_tenths=65 | address={ON_ISUP}
+             < TC-END"
+        ));
+        assert_eq!(
+            (caller.charge, caller.pulses, rig.record().pulses),
+            (Some(Indicator::NoCharge), 0, 0)
+        );
+        assert_eq!(rig.record().service_charging.as_deref(), Some("leg=2 tariff=7 pulses=4"));
+        assert_talked(&mut rig, &caller);
+        save(&rig, "freephone-metered", from);
+    }
+}
+
+#[test]
+fn a_2_2_3_freephone_timed_by_the_control_point() {
+    for from in EVERY_SYSTEM {
+        let events =
+            [notify(OAnswer, Called), notify(ODisconnect, Calling), notify(ODisconnect, Called)];
+        let logic = Logic::new().send([connect(digits(ON_ISUP)), report(events)]);
+        let mut rig = Rig::new(from, logic.wait_for_event().wait_for_event().end([]));
+        let caller = rig.freephone(talk(3));
+        rig.expect(&format!(
+            "{INITIAL_DP}
+             < Connect + RequestReportBCSMEvent
+             > EventReportBCSM notify=OAnswer/2
+             > EventReportBCSM cause=16 | notify=ODisconnect/1
+             < TC-END"
+        ));
+        assert_talked(&mut rig, &caller);
+        save(&rig, "freephone-timed", from);
+    }
+}
+
+#[test]
+fn a_2_5_1_prompt_and_collect_in_real_dtmf() {
+    for from in EVERY_SYSTEM {
+        let logic = Logic::new()
+            .send([connect_to_resource(), prompt(message(MESSAGE), 12)])
+            .wait_for(OperationCode::PROMPT_AND_COLLECT)
+            .decide(|facts| Logic::new().end([connect(facts.collected.unwrap_or_default())]));
+        let mut rig = Rig::with(from, Audio::Real, logic, |_| {});
+        let keys = digits(&format!("{ON_ISUP}C"));
+        let script = Script::new().wait_for(Cue::AddressComplete).pause(seconds(1)).press(keys);
+        let caller = rig.freephone(script.talk(seconds(1)));
+        rig.expect(&format!(
+            "{INITIAL_DP}
+             < ConnectToResource + PromptAndCollectUserInformation message=5
+             > Result digits={ON_ISUP}
+             < Connect called={ON_ISUP} TC-END"
+        ));
+        let played = rig.played(0);
+        assert!(matches!(played[..], [(Tone::SpecialInformation, 800..1200)]), "{played:?}");
+        assert_talked(&mut rig, &caller);
+        save(&rig, "collect", from);
+    }
+}
+
+#[test]
+fn a_6_call_forwarding_with_an_announcement() {
+    for from in EVERY_SYSTEM {
+        let events =
+            [notify(OAnswer, Called), notify(ODisconnect, Calling), notify(ODisconnect, Called)];
+        let logic = Logic::new()
+            .send([connect_to_resource(), play(message(MESSAGE))])
+            .wait_for(OperationCode::SPECIALIZED_RESOURCE_REPORT)
+            .send([
+                Operation::DisconnectForwardConnection,
+                report(events),
+                furnish("forwarded leg billed by the service"),
+                forward(digits(ON_ISUP), digits(ON_TUP)),
+            ]);
+        let logic = logic.wait_for_event().wait_for_event().end([]);
+        let mut rig = Rig::with(from, Audio::Symbolic, logic, |config| {
+            let trigger = trigger(config);
+            (trigger.point, trigger.prefix, trigger.length) =
+                (DetectionPoint::AnalysedInformation, digits(ON_TUP), None);
+        });
+        let caller = rig.call(dial(ON_TUP, talk(3)).reaching(digits(ON_ISUP)));
+        rig.expect(&format!(
+            "> InitialDP called={ON_TUP} calling={CALLER} | event=AnalysedInformation
+             < ConnectToResource + PlayAnnouncement message=5
+             > SpecializedResourceReport
+             < DisconnectForwardConnection + RequestReportBCSMEvent + FurnishChargingInformation + Connect
+             > EventReportBCSM notify=OAnswer/2
+             > EventReportBCSM | notify=ODisconnect/1
+             < TC-END"
+        ));
+        assert_eq!(rig.played(0), [(Tone::SpecialInformation, 2000)]);
+        let iam = rig.messages().into_iter().find(|(.., msu)| msu.dpc.get() == 3000).unwrap().2;
+        let original_called = [0x28, 0x06, 0x03, 0x10, 0x44, 0x00, 0x21, 0x43];
+        assert!(iam.data.windows(8).any(|octets| octets == original_called));
+        assert_eq!(rig.trunks[2].neighbour.take_outcomes().count(), 0);
+        assert_talked(&mut rig, &caller);
+        save(&rig, "forwarding", from);
+    }
+}
+
+#[test]
+fn a_7_a_malicious_call_is_reported_to_the_authority() {
+    let authority = Logic::new()
+        .send([initiate(digits(ON_ISUP)), report([interrupt(OAnswer, Called)]), Continue])
+        .wait_for_event()
+        .send([connect_to_resource(), play(message(MESSAGE))])
+        .wait_for(OperationCode::SPECIALIZED_RESOURCE_REPORT)
+        .end([Operation::DisconnectForwardConnection, release(Cause::NORMAL_CLEARING)]);
+    let logic = Logic::new()
+        .send([connect_to_resource(), play(tone(1, Some(1)))])
+        .wait_for(OperationCode::SPECIALIZED_RESOURCE_REPORT)
+        .begin(authority)
+        .end([Operation::DisconnectForwardConnection, Continue]);
+    for from in EVERY_SYSTEM {
+        let mut rig = Rig::with(from, Audio::Symbolic, logic.clone(), |config| {
+            let trigger = trigger(config);
+            (trigger.point, trigger.prefix, trigger.length) =
+                (DetectionPoint::MidCall, digits(ON_TUP), None);
+        });
+        let flash =
+            answers().pause(seconds(2)).clear_back().pause(Duration::from_millis(700)).reanswer();
+        rig.when_called(ON_TUP, flash);
+        rig.dial(0, dial(ON_TUP, talk(20)));
+        while rig.sound_at(2, 1) != Some(Sound::Tone(Tone::Dial)) {
+            assert!(rig.step(Time::ZERO + seconds(30)), "no tone in {:#?}", rig.dialogue());
+        }
+        assert_eq!(rig.sound_at(0, 1), None, "the caller hears nothing");
+        rig.run(seconds(8));
+        assert!(matches!(
+            [rig.sound_at(0, 1), rig.sound_at(2, 1)],
+            [Some(Sound::Pattern(_)), Some(Sound::Pattern(_))]
+        ));
+        rig.settle();
+        rig.expect(&format!(
+            "> InitialDP called={ON_TUP} calling={CALLER} | event=OMidCall
+             < ConnectToResource + PlayAnnouncement tone=1
+             > SpecializedResourceReport
+             < DisconnectForwardConnection + Continue TC-END
+             < InitiateCallAttempt + RequestReportBCSMEvent + Continue called={ON_ISUP} | TC-BEGIN
+             > TC-CONTINUE
+             > EventReportBCSM interrupted=OAnswer/2
+             < ConnectToResource + PlayAnnouncement message=5
+             > SpecializedResourceReport
+             < DisconnectForwardConnection + ReleaseCall cause=16 | TC-END"
+        ));
+        assert_eq!(
+            (rig.played(2), rig.played(1)),
+            (vec![(Tone::Dial, 1000)], vec![(Tone::SpecialInformation, 2000)])
+        );
+        let (caller, authority) = (rig.outcome(0), rig.outcome(1));
+        assert_eq!((caller.clear_backs, authority.cause), (0, Some(Cause::NORMAL_CLEARING)));
+        let routes: Vec<_> =
+            rig.records().map(|it| (&*it.incoming.route, it.duration_ms / 1000)).collect();
+        assert_eq!(routes, [("(service)", 2), ("n0", 20)]);
+        assert_eq!(rig.notices(), [""; 0]);
+        save(&rig, "malicious", from);
+    }
+}
+
+/// What no flow above sends, so that tshark sees that too.
+#[test]
+fn a_2_6_and_a_2_7_gapping_supervision_and_refusals() {
+    use enlace_inap::{BcsmEvent, DpSpecificCriteria, GapTreatment, InformationAndCause};
+    let release_cause = vec![0x83, 0xAA].into();
+    let treatment =
+        GapTreatment::Both(InformationAndCause { information: tone(4, Some(2)), release_cause });
+    let nine = BcsmEvent {
+        dp_specific_criteria: Some(DpSpecificCriteria::NumberOfDigits(9)),
+        ..interrupt(CollectedInfo, Calling)
+    };
+    let logic = Logic::new()
+        .send([reset_timer(20), Operation::ActivityTest, gap(1, 600, -1, Some(treatment))])
+        .pause(seconds(10))
+        .send([report([nine]), Operation::CollectInformation(Default::default())])
+        .wait_for_event()
+        .send([
+            send_charging(Charge::Tariff(7)),
+            report([interrupt(OCalledPartyBusy, Called)]),
+            connect(digits(BUSY)),
+        ])
+        .wait_for_event()
+        .send([information(), information()])
+        .pause(seconds(1))
+        .abort();
+    let mut rig = Rig::new(From::Isup, logic);
+    rig.freephone(Script::new());
+    rig.expect(
+        "> InitialDP
+         < ResetTimer + ActivityTest + CallGap
+         > Result
+         < RequestReportBCSMEvent + CollectInformation
+         > EventReportBCSM called=08001234 interrupted=CollectedInfo
+         < SendChargingInformation + RequestReportBCSMEvent + Connect
+         > EventReportBCSM cause=17
+         < CallInformationRequest + CallInformationRequest
+         > Error error=taskRefused
+         < TC-ABORT",
+    );
+    save(&rig, "supervision", From::Isup);
+    assert_eq!(rig.freephone(Script::new()).cause, Some(Cause::SWITCHING_EQUIPMENT_CONGESTION));
+    assert_eq!((rig.dialogue().len(), rig.played(0)), (10, vec![(Tone::Congestion, 2000)]));
+}
