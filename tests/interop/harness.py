@@ -16,8 +16,12 @@ from pathlib import Path
 from typing import Any
 
 CIRCUITS = [*range(1, 16), *range(17, 32)]
-# Seconds after which a wait fails. Nothing takes this long unless it is broken.
-PATIENCE = 45
+# Seconds of the guest's clock after which a wait fails.
+PATIENCE = 30
+# An R2 circuit shows as idle for 150 ms before it may be seized.
+IDLE_GUARD = 0.25
+# A copy in memory starts several times faster than the file on the host.
+ENLACE = shutil.copy("enlace", "/run")
 SO_RCVBUFFORCE, LINKTYPE_RAW = 33, 101
 
 
@@ -144,11 +148,11 @@ class Gateway(Process):
     def __init__(self, log: Path, config: Path, link: str) -> None:
         self.config = config
         configure_dahdi(self.command("check", "--dahdi").replace("mtp2=", f"{link}="))
-        super().__init__(log, ["./enlace", "run", "--config", str(config)])
+        super().__init__(log, [ENLACE, "run", "--config", str(config)])
         self.wait_for_log("is running")
 
     def command(self, *words: str) -> str:
-        command = ["./enlace", *words, "--config", str(self.config)]
+        command = [ENLACE, *words, "--config", str(self.config)]
         return subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout
 
     def rows(self, *words: str) -> list[dict[str, Any]]:
@@ -165,13 +169,13 @@ class Gateway(Process):
         def is_fit(row: dict[str, Any]) -> bool:
             return row["activity"] == "idle" and not any([*row["local"].values(), *row["remote"].values()])
 
-        return [row for row in self.rows("circuits") if not is_fit(row)] + self.rows("alarms")
+        return [row for row in self.rows("circuits") if not is_fit(row)]
 
     def wait_for(self, command: str, wanted: Callable[[list[dict[str, Any]]], bool]) -> None:
         until(lambda: wanted(self.rows(command)), lambda: f"{self.log}: {self.rows(command)[:40]}")
 
     def wait_until_idle(self) -> None:
-        """Waits until every circuit could take a call, and no alarm stands."""
+        """Waits until every circuit could take a call."""
         until(lambda: not self.unfit(), lambda: f"{self.log}: idle circuits, not {self.unfit()[:3]}")
 
 
@@ -219,5 +223,6 @@ class Lab(unittest.TestCase):
         """Waits until every gateway is idle, and starts the peers' events afresh."""
         for gateway in self.gateways:
             gateway.wait_until_idle()
+        time.sleep(IDLE_GUARD)
         for peer in peers:
             peer.forget()

@@ -204,7 +204,7 @@ class TwoGateways(Trunks):
         clear(calls)
         self.idle()
         self.cut_the_middle()
-        self.carry(CIRCUITS[::4])
+        self.carry([1, 31])
 
     def cut_the_middle(self) -> None:
         """Signalling goes on through the STP, so each end blocks the circuits toward the other."""

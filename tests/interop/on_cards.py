@@ -4,7 +4,7 @@ import subprocess
 from pathlib import Path
 
 from configs import card, r2_route
-from harness import Lab, channels, configure_dahdi
+from harness import ENLACE, Lab, channels, configure_dahdi
 
 RIGHT = f"cas={channels(2)}:1101\nalaw={channels(2)}"
 
@@ -12,7 +12,7 @@ RIGHT = f"cas={channels(2)}:1101\nalaw={channels(2)}"
 class Cards(Lab):
     def refused(self, *expected: str, number: int = 2, wrapper: tuple[str, ...] = ()) -> None:
         config = self.write_config("transit", 2000, card("r2", number), r2_route("r2", "4"))
-        command = [*wrapper, "./enlace", "run", "--config", str(config)]
+        command = [*wrapper, ENLACE, "run", "--config", str(config)]
         done = subprocess.run(command, capture_output=True, text=True, check=False, timeout=60)
         self.assertEqual(done.returncode, 1, done.stderr)
         for text in ["span `r2`", *expected]:

@@ -93,13 +93,15 @@ class Tshark(unittest.TestCase):
         self.check("demo.pcap", "mtp3", "isup")
 
     def test_it_reads_the_traffic_through_osmo_stp_as_we_do(self) -> None:
-        """That check has run before, and left its capture."""
+        # That check has run before, and left its capture.
         self.check("stp.pcap", "sctp", "m3ua", "isup")
 
     def check(self, capture: str, *layers: str) -> None:
         def shown(wanted: str, *fields: str) -> list[list[str]]:
             columns = [f"-e{field}" for field in fields]
-            text = output("tshark", "-r", capture, "-Y", wanted, "-Tfields", *columns).decode()
+            # Like `enlace decode`, show retransmitted chunks too.
+            options = ["-osctp.tsn_analysis:FALSE", "-Tfields", *columns]
+            text = output("tshark", "-r", capture, "-Y", wanted, *options).decode()
             return [line.split("\t") for line in text.splitlines()]
 
         found = {name for (row,) in shown("frame", "frame.protocols") for name in row.split(":")}
