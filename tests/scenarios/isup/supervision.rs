@@ -119,6 +119,19 @@ fn start_up_resets_each_run_of_circuits_and_uses_none_until_acknowledged() {
 }
 
 #[test]
+fn a_far_end_that_starts_late_gets_our_grs_again_at_once() {
+    let mut lab = Lab::cold(|_| {});
+    lab.run(
+        "a resume
+         a1 < GRS 01 01 03
+         wait 10s
+         a1 > GRS 01 01 03
+         a1 < GRA 01 02 03 00",
+    );
+    assert_eq!(lab.collect(seconds(0))[0].1, [0x01, 0x00, 0x17, 0x01, 0x01, 0x03]);
+}
+
+#[test]
 fn q784_1_3_1_1_cgb_and_cgu_received() {
     for kind in ["00", "01"] {
         Lab::default().run(&format!(
