@@ -7,6 +7,7 @@ use std::sync::{Arc, Mutex};
 
 use enlace_common::{Msu, Time};
 use enlace_exchange::{CallRecord, CircuitName, Input, Output};
+use enlace_mappings::Activity;
 use tokio::sync::watch;
 
 use super::{Gateway, Node, lock};
@@ -78,10 +79,20 @@ impl Tap {
     /// Up to `limit` things wait for [`Tap::take`].
     pub(crate) async fn open(gateway: &Gateway, limit: usize) -> Result<Self, Stopped> {
         let configuration = gateway.configuration.subscribe();
-        let narrator = Narrator::new(&configuration.borrow().exchange);
+        let mut narrator = Narrator::new(&configuration.borrow().exchange);
         let copies = Arc::new(Mutex::new(Copies { list: Vec::new(), limit, gap: None }));
         let copier = Box::new(Copier(copies.clone()));
-        gateway.node.call(|node| node.observe(copier)).await?;
+        let attach = |node: &mut Node| {
+            node.observe(copier);
+            let in_use = node.switch().circuits().filter(|circuit| {
+                matches!(
+                    circuit.status.activity,
+                    Activity::Incoming | Activity::Outgoing | Activity::Releasing
+                )
+            });
+            in_use.filter_map(|circuit| circuit.slot).collect::<Vec<_>>()
+        };
+        gateway.node.call(attach).await?.into_iter().for_each(|slot| narrator.join_late(slot));
         Ok(Self { copies, configuration, narrator })
     }
 

@@ -178,6 +178,13 @@ impl Span {
             cx.switch.clear(slot);
             self.line.set_abcd(slot.timeslot, Abcd::masked(BLOCKING));
         }
+        for (timeslot, _) in plan.iter().filter(|&(_, usage)| usage == SlotUse::Cas) {
+            let slot = Slot { span: self.id, timeslot };
+            // Only changes are reported, so what a new filter starts from must be known.
+            if !self.slots.speech.contains(&slot) {
+                cx.outbox.send(Event::Line(slot, Abcd::masked(BLOCKING)));
+            }
+        }
         self.line.replan(replan, &self.slots, cx);
         self.slots.follow(self.id, plan, &self.shared);
     }

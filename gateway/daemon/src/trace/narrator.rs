@@ -12,6 +12,9 @@ use enlace_r2::{Direction, Monitor, Side, Signal};
 
 use super::{Dialect, Summary};
 
+/// Bits a and b of a circuit at rest, either way (Q.421).
+const IDLE_AB: u8 = 0b10;
+
 /// One thing that happened on a route. It displays as the text of a rung.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
@@ -95,6 +98,8 @@ struct Channel {
     monitor: Option<Monitor>,
     /// The direction of the signals that its register listens for.
     listening: Direction,
+    /// While a call whose start was not seen lasts: whether each side has gone back to idle.
+    joined_late: Option<[bool; 2]>,
 }
 
 /// Turns an exchange's inputs and outputs into events. It must see all of them, in order, since
@@ -119,7 +124,10 @@ impl Narrator {
                     None
                 };
                 let circuit = CircuitName { route: route.name.clone(), cic };
-                channels.insert(slot, Channel { circuit, monitor, listening: Direction::Forward });
+                channels.insert(
+                    slot,
+                    Channel { circuit, monitor, listening: Direction::Forward, joined_late: None },
+                );
             }
         }
         Self {
@@ -141,6 +149,14 @@ impl Narrator {
             if self.channels.get(&slot).map(kind) != Some(kind(&new)) {
                 self.channels.insert(slot, new);
             }
+        }
+    }
+
+    /// Tells of a circuit that was in use before the narrator began. The R2 signals of that call
+    /// are given without names, which could be wrong.
+    pub fn join_late(&mut self, slot: Slot) {
+        if let Some(channel) = self.channels.get_mut(&slot) {
+            channel.joined_late = Some([false; 2]);
         }
     }
 
@@ -245,9 +261,17 @@ impl Narrator {
     }
 
     fn line(&mut self, slot: Slot, way: Way, bits: Abcd) -> Option<Event> {
-        let Channel { circuit, monitor, .. } = self.channels.get_mut(&slot)?;
-        let name =
-            monitor.as_mut()?.line(if way == Way::Sent { Side::Near } else { Side::Far }, bits);
+        let Channel { circuit, monitor, joined_late, .. } = self.channels.get_mut(&slot)?;
+        let (monitor, side) =
+            (monitor.as_mut()?, if way == Way::Sent { Side::Near } else { Side::Far });
+        let name = match joined_late {
+            Some(idle) => {
+                idle[side as usize] = bits.get() >> 2 == IDLE_AB;
+                joined_late.take_if(|idle| *idle == [true; 2]);
+                "line signal"
+            }
+            None => monitor.line(side, bits),
+        };
         Some(Event::on(circuit, way, What::R2(format!("{name} ({bits})"))))
     }
 
@@ -258,12 +282,12 @@ impl Narrator {
         direction: Direction,
         signal: Signal,
     ) -> Option<Event> {
-        let Channel { circuit, monitor, .. } = self.channels.get_mut(&slot)?;
-        Some(Event::on(
-            circuit,
-            way,
-            What::R2(monitor.as_mut()?.signal(direction, signal).to_string()),
-        ))
+        let Channel { circuit, monitor, joined_late, .. } = self.channels.get_mut(&slot)?;
+        let text = match joined_late {
+            Some(_) => format!("register signal {signal}"),
+            None => monitor.as_mut()?.signal(direction, signal).to_string(),
+        };
+        Some(Event::on(circuit, way, What::R2(text)))
     }
 
     fn sound(&self, slot: Slot, way: Way, name: &str) -> Option<Event> {

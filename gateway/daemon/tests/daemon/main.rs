@@ -3,7 +3,15 @@
 mod bench;
 mod binary;
 mod check;
+mod console;
+mod control;
 mod decode;
 mod demo;
 mod nodes;
+mod records;
+mod reload;
 mod run;
+mod serial;
+mod service;
+mod towns;
+mod trace;

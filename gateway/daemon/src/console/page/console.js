@@ -212,6 +212,7 @@ async function showState() {
   if (!pinned && !state.calls.some((call) => call.id === chosen)) {
     chosen = (state.calls.find((call) => call.answered_at && call.cause !== null) ?? state.calls[0])?.id ?? null;
   }
+  state.calls.sort((one, other) => other.id - one.id);
   showHeader(state.status);
   showAlarms(state.alarms);
   const more = state.more_strips ? [html("p", { class: "quiet" }, `${state.more_strips} more lines; see enlace circuits.`)] : [];

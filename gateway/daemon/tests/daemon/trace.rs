@@ -1,0 +1,89 @@
+//! `trace`.
+
+use serde_json::Value;
+
+use crate::{
+    binary::{Gateway, Process, Transcript},
+    towns::{IN_EAST, Town, Transit, brief, held, span_ends},
+};
+
+/// Once this returns, nothing is missed.
+fn trace(gateway: &Gateway, options: &str) -> Process {
+    let mut process = Process::spawn(&mut gateway.command(&format!("trace {options}")));
+    process.errors().up_to("Tracing");
+    process
+}
+
+/// The route and the first word of each of so many events.
+fn events(output: &mut Transcript, count: usize) -> Vec<String> {
+    let read = |_| {
+        let event: Value = serde_json::from_str(&output.up_to("\n")).expect("JSON");
+        let [route, text] =
+            ["route", "text"].map(|key| event[key].as_str().expect("text").to_owned());
+        format!("{route} {}", text.split(' ').next().unwrap_or_default())
+    };
+    (0..count).map(read).collect()
+}
+
+#[test]
+fn a_ladder_shows_a_call_and_filters_keep_to_their_route_circuit_or_number() {
+    let transit = Transit::start("");
+    let Transit { gateway, west, .. } = &transit;
+    let mut traces = ["--count 10", "east --json", "west/5 --json", "--number 2555 --json"]
+        .map(|it| trace(gateway, it));
+    let [mut ladder, mut route, mut circuit, mut number] = traces.each_mut().map(Process::output);
+    west.call(brief(IN_EAST));
+    transit.await_rest();
+    west.connect(held("25550000"));
+    gateway.ask("block west/5");
+
+    assert_eq!(
+        ladder.up_to("\n").split_whitespace().collect::<Vec<_>>(),
+        ["east", "enlace", "west"]
+    );
+    assert!(ladder.after("|<- west/").contains("IAM called=24001234"));
+    assert!(traces[0].ends_well());
+    assert_eq!(
+        events(&mut route, 6),
+        ["IAM", "ACM", "ANM", "REL", "RLC", "IAM"].map(|it| format!("east {it}"))
+    );
+    circuit.up_to("\"message\":\"BLO\"");
+    assert!(circuit.all().lines().all(|line| line.contains("\"circuit\":5,")));
+    let mut seen = events(&mut number, 6);
+    seen.sort();
+    assert_eq!(seen, ["east ACM", "east ANM", "east IAM", "west ACM", "west ANM", "west IAM"]);
+    assert!(!number.all().contains(IN_EAST));
+    gateway.refuses("trace south", 2, "unknown route");
+}
+
+#[test]
+fn a_capture_holds_messages_and_r2_events_and_a_late_trace_misnames_nothing() {
+    let lines = |route, span| {
+        format!(
+            "spans.e1 = {span}\nroutes.{route} = {{ signalling = \"r2\", circuits = {{ span = \"e1\", timeslots = \"1\" }} }}"
+        )
+    };
+    let [near, far] = span_ends();
+    let rocha = Town::start(&format!("exchange.point_code = 4000\n{}", lines("gateway", far)));
+    let Transit { gateway, west: _west, east: _east } = Transit::start(&lines("rocha", near));
+    rocha.await_free(1);
+    gateway.await_free("rocha", 1);
+    let _capture = trace(&gateway, "--pcap call.pcapng");
+    rocha.connect(held(IN_EAST));
+    let mut late = trace(&gateway, "rocha --json");
+    rocha.release_all();
+    rocha.await_free(1);
+    rocha.dial(held(IN_EAST));
+    assert_eq!(events(&mut late.output(), 3), ["rocha line", "rocha line", "rocha seizure"]);
+    for text in ["rocha/1 -> seizure", "rocha/1 <- A-5", "IAM called=24001234", "RLC"] {
+        gateway.await_output("decode call.pcapng", text);
+    }
+}
+
+#[test]
+fn a_trace_that_is_not_read_loses_events_and_no_call() {
+    let Transit { gateway, west, east: _east } = Transit::start("");
+    let mut stalled = trace(&gateway, "--json");
+    west.call_many(2500);
+    stalled.output().up_to("events left out");
+}
