@@ -235,9 +235,7 @@ impl Switch for Exchange {
         let plant = &mut self.office.plant;
         match input {
             Input::Mtp(indication) => self.on_mtp(indication, io),
-            Input::Line(slot, bits) => {
-                plant.receive_on_slot(slot, |code| Received::Line(code, bits), io)
-            }
+            Input::Line(slot, bits) => plant.receive_bits(slot, bits, io),
             Input::Heard(slot, Heard::Dtmf(key)) => self.on_key(slot, key, io),
             Input::Heard(slot, heard) => {
                 plant.receive_on_slot(slot, |code| Received::Heard(code, heard), io)

@@ -162,7 +162,8 @@ impl Console {
             "stopping"
         } else if self.gateway.records.fault().is_some() {
             "records are not being written"
-        } else if status.routes.iter().all(|route| route.free + route.busy == 0) {
+        } else if status.routes.iter().all(|route| !route.reachable || route.free + route.busy == 0)
+        {
             "no circuit is in service"
         } else {
             return Ok(plain(StatusCode::OK, "ok"));

@@ -72,3 +72,14 @@ fn the_lines_for_dahdi_cover_each_kind_of_slot() {
     ];
     assert_eq!(lines.join(" "), expected.join(" "));
 }
+
+#[test]
+fn every_example_is_valid() {
+    let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../../deploy/examples");
+    let files: Vec<_> = folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
+    assert!(files.len() > 1);
+    for file in files.iter().filter(|file| file.extension().is_some_and(|it| it == "toml")) {
+        let (status, _, error) = outcome(enlace(&folder, &["check", "--config"]).arg(file));
+        assert_eq!(status, 0, "{error}");
+    }
+}

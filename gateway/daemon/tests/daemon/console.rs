@@ -133,7 +133,8 @@ fn each_recent_call_has_a_ladder_of_its_own() {
     let transit = Transit::start(CONSOLE);
     let url = url(&transit.gateway);
     // With one circuit each way, the second call is on the circuits of the first.
-    ["block west/2-30", "block east/2-30"].map(|words| transit.gateway.ask(words));
+    transit.gateway.ask("block west/2-30");
+    transit.gateway.ask("block east/2-30");
     for called in [IN_EAST, "25550000"] {
         transit.west.await_free(1);
         transit.gateway.await_free("east", 1);

@@ -32,10 +32,8 @@ fn set_disk_full(gateway: &Gateway, full: bool) {
     };
     let child = gateway.process.0.id() as libc::pid_t;
     // SAFETY: `limit` outlives the call, and the old limit is not asked for.
-    assert_eq!(
-        unsafe { libc::prlimit(child, libc::RLIMIT_FSIZE, &limit, std::ptr::null_mut()) },
-        0
-    );
+    let outcome = unsafe { libc::prlimit(child, libc::RLIMIT_FSIZE, &limit, std::ptr::null_mut()) };
+    assert_eq!(outcome, 0);
 }
 
 #[test]

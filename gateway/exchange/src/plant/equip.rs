@@ -190,7 +190,15 @@ impl Plant {
         if self.closing {
             self.order(added.clone(), Order::Block(BlockKind::Maintenance), io);
         }
-        self.start(added, io);
+        self.start(added.clone(), io);
+        // The line reports only changes, and these may have come before the circuit did.
+        for id in added {
+            if let Some(slot) = self.circuit(id).slot
+                && let Some(bits) = self.span(slot.span).bits[slot.timeslot.index()]
+            {
+                self.receive_bits(slot, bits, io);
+            }
+        }
     }
 
     fn remove(&mut self, id: CircuitId, io: &mut Io<'_>) {

@@ -16,7 +16,7 @@ use std::{
     sync::Arc,
 };
 
-use enlace_common::{Cause, Cic, NetworkIndicator, PointCode, Time, TimerQueue};
+use enlace_common::{Abcd, Cause, Cic, NetworkIndicator, PointCode, Time, TimerQueue};
 use enlace_mappings::{CallEvent, Detector, Release, Report, Setup, Sound};
 use group::{Group, GroupKey};
 use hunting::Pool;
@@ -153,6 +153,8 @@ pub(crate) struct Circuit {
 struct Span {
     up: Option<bool>,
     circuits: [Option<CircuitId>; 32],
+    /// The line signalling bits last received, for a circuit that a reload puts on the slot.
+    bits: [Option<Abcd>; 32],
 }
 
 #[derive(Debug, Clone)]

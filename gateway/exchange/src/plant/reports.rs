@@ -1,6 +1,6 @@
 //! Talking to the groups, and acting on what they report.
 
-use enlace_common::{Cause, Cic, Msu};
+use enlace_common::{Abcd, Cause, Cic, Msu};
 use enlace_mappings::{
     Activity, CallEvent, CircuitStatus, Context, NoticeKind, Received, Release, Report, Trunks,
 };
@@ -75,6 +75,11 @@ impl Plant {
             let received = received(circuit.code);
             self.drive(circuit.group, io, |trunks, cx| trunks.receive(received, cx));
         }
+    }
+
+    pub(crate) fn receive_bits(&mut self, slot: Slot, bits: Abcd, io: &mut Io<'_>) {
+        self.span(slot.span).bits[slot.timeslot.index()] = Some(bits);
+        self.receive_on_slot(slot, |code| Received::Line(code, bits), io);
     }
 
     pub(crate) fn expire(&mut self, group: GroupId, io: &mut Io<'_>) {
