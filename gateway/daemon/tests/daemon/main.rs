@@ -7,6 +7,7 @@ mod console;
 mod control;
 mod decode;
 mod demo;
+mod manual;
 mod nodes;
 mod records;
 mod reload;

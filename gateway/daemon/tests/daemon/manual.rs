@@ -1,0 +1,30 @@
+//! The manual keeps up with the binary.
+
+use crate::binary::{enlace, outcome, site};
+
+#[test]
+fn every_alarm_and_notice_of_the_exchange_is_explained() {
+    let page = include_str!("../../../../docs/troubleshooting.md");
+    let source = include_str!("../../../../mappings/src/maintenance.rs");
+    let names = source.split("=> \"").skip(1).filter_map(|rest| rest.split('"').next());
+    let (explained, missing): (Vec<_>, Vec<_>) =
+        names.partition(|name| page.contains(&format!("`{name}`")));
+    assert!(explained.len() > 20 && missing.is_empty(), "{missing:?}");
+}
+
+#[test]
+fn every_command_in_the_guides_is_well_formed() {
+    let pages = [
+        include_str!("../../../../docs/operation.md"),
+        include_str!("../../../../docs/commissioning.md"),
+    ];
+    let lines =
+        pages.iter().flat_map(|page| page.lines()).filter_map(|line| line.strip_prefix("enlace "));
+    let commands: Vec<_> = lines.filter_map(|line| line.split(['#', '|', '>']).next()).collect();
+    let site = site(include_str!("../../../../deploy/examples/transit.toml"));
+    assert!(commands.len() > 15);
+    for command in commands {
+        let (status, _, error) = outcome(enlace(site.path(), &[]).args(command.split_whitespace()));
+        assert!(status == 0 || error.contains("the gateway is not running"), "{command}: {error}");
+    }
+}
