@@ -61,6 +61,10 @@ impl Client {
                 ErrorKind::WouldBlock => anyhow!("the gateway does not answer"),
                 _ => anyhow!("the gateway has stopped"),
             })?;
+            if let Some(begun) = begun.take_if(|_| tag == OUTPUT) {
+                self.0.set_read_timeout(None)?;
+                begun();
+            }
             let problem = || String::from_utf8_lossy(&octets).into_owned();
             match tag {
                 OUTPUT => {
@@ -69,10 +73,6 @@ impl Client {
                 0 => return Ok(()),
                 2 => return Err(Usage(problem()).into()),
                 _ => return Err(anyhow!(problem())),
-            }
-            if let Some(begun) = begun.take() {
-                self.0.set_read_timeout(None)?;
-                begun();
             }
         }
     }

@@ -111,6 +111,9 @@ fn on_circuits(node: &mut Node, action: Action, order: &CircuitOrder) -> anyhow:
             node.with_switch(|exchange, now, sink| exchange.order(now, &selection, action, sink))?;
         done.push(Done { route, circuits: cics.to_string(), count, calls });
     }
+    for one in &done {
+        info!(route = &*one.route, circuits = one.circuits, "{}", one.sentence(action).trim_end());
+    }
     Ok(order.output.render(&done, |done| done.iter().map(|it| it.sentence(action)).collect())?)
 }
 

@@ -125,6 +125,15 @@ impl Store {
         transaction.commit().map(|()| more)
     }
 
+    /// Puts all that has been written into the file itself, wherever that is now. Its write-ahead
+    /// log does not move with it.
+    pub(super) fn empty_log(&self) -> Result<(), StoreError> {
+        match self.connection.query_row("PRAGMA wal_checkpoint(TRUNCATE)", [], |row| row.get(0))? {
+            true => Err(io::Error::other("it has been moved, and is still being read").into()),
+            false => Ok(()),
+        }
+    }
+
     /// Leaves one plain file, which can be copied, and read without the right to write beside it.
     /// If a reader prevents that, the log stays, and nothing is lost.
     pub(super) fn close(self) {

@@ -86,9 +86,12 @@ impl Work {
     }
 
     fn write(&mut self, batch: &Batch) -> Result<(), StoreError> {
-        // Writes to a file that has been removed would succeed, and be lost.
-        let open = self.store.take().filter(|_| self.path.exists());
-        let mut store = open.map_or_else(|| Store::open(&self.path, self.run), Ok)?;
+        // Writes to a file that has been moved or removed would succeed, and never be found.
+        if let Some(store) = self.store.as_ref().filter(|_| !self.path.exists()) {
+            store.empty_log()?;
+            self.store = None;
+        }
+        let mut store = self.store.take().map_or_else(|| Store::open(&self.path, self.run), Ok)?;
         self.run = Some(store.run());
         store.write(batch)?;
         self.store = Some(store);

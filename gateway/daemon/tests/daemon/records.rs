@@ -160,7 +160,7 @@ fn a_stop_that_cannot_write_its_records_is_a_failure() {
 }
 
 #[test]
-fn a_database_that_is_locked_or_removed_loses_no_later_record() {
+fn a_database_that_is_locked_or_moved_away_loses_no_record() {
     let Transit { gateway, west, east: _east } = Transit::start("");
     let other_program = database(&gateway);
     other_program.execute_batch("BEGIN IMMEDIATE").unwrap();
@@ -168,10 +168,15 @@ fn a_database_that_is_locked_or_removed_loses_no_later_record() {
     gateway.await_output("alarms", "locked");
     drop(other_program);
     await_written(&gateway, 1);
-    std::fs::remove_file(gateway.site.path().join("state/records.db")).unwrap();
+    let moved = gateway.site.path().join("moved.db");
+    std::fs::rename(gateway.site.path().join("state/records.db"), &moved).unwrap();
     west.call(brief("25550000"));
     await_written(&gateway, 2);
     assert_eq!(column(&gateway.json("records"), "called"), json!(["25550000"]));
+    let kept = Connection::open(moved)
+        .unwrap()
+        .query_row("SELECT called FROM calls", [], |row| row.get(0));
+    assert_eq!(kept, Ok(IN_EAST.to_owned()));
 }
 
 #[test]

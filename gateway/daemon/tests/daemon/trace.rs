@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use crate::{
-    binary::{Gateway, Process, Transcript},
+    binary::{Gateway, Process, Transcript, outcome, until},
     towns::{IN_EAST, Town, Transit, brief, held, span_ends},
 };
 
@@ -76,7 +76,10 @@ fn a_capture_holds_messages_and_r2_events_and_a_late_trace_misnames_nothing() {
     rocha.dial(held(IN_EAST));
     assert_eq!(events(&mut late.output(), 3), ["rocha line", "rocha line", "rocha seizure"]);
     for text in ["rocha/1 -> seizure", "rocha/1 <- A-5", "IAM called=24001234", "RLC"] {
-        gateway.await_output("decode call.pcapng", text);
+        // The file may be read in the middle of a write.
+        until(text, || {
+            outcome(&mut gateway.command("decode call.pcapng")).1.contains(text).then_some(())
+        });
     }
 }
 
