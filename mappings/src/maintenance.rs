@@ -89,7 +89,7 @@ pub enum Fault {
     ContinuityFailed,
     /// Blocked for longer than TUP's T11 or T25.
     BlockedTooLong,
-    /// Of a route: no signalling reaches its far exchange.
+    /// Of a route or a control point: no signalling reaches it.
     Unreachable,
     /// Of the exchange: new calls are being shed.
     Overload,

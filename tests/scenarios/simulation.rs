@@ -11,7 +11,7 @@ fn no_fault_strands_a_circuit_or_loses_a_pulse() {
     }
     // The runs must have been worth making.
     let faults = total.keys().filter(|name| name.starts_with("fault:")).count();
-    assert_eq!(faults, 14, "{total:#?}");
+    assert_eq!(faults, 15, "{total:#?}");
     for name in [
         "answered",
         "heard the far end",
@@ -20,6 +20,9 @@ fn no_fault_strands_a_circuit_or_loses_a_pulse() {
         "dual-seizure",
         "listings",
         "tickets",
+        "triggered and answered",
+        "made by the control point",
+        "control-point-failed",
     ] {
         assert!(total.get(name).is_some_and(|&count| count > 0), "no {name} in {total:#?}");
     }

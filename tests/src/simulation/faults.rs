@@ -62,8 +62,9 @@ impl Faults {
             let trunk = rng.usize(..TRUNKS);
             world.set_span(trunk, true);
             world.set_link(trunk, true);
+            world.set_service_link(true);
         }
-        let (kind, trunk) = (rng.u8(..10), rng.usize(..TRUNKS));
+        let (kind, trunk) = (rng.u8(..11), rng.usize(..TRUNKS));
         if rng.u32(..1000) >= self.chance || self.kinds >> kind & 1 == 0 {
             return None;
         }
@@ -107,6 +108,10 @@ impl Faults {
                 world.restart(Node::Gateway);
                 GATEWAY_RESTART
             }
+            10 => {
+                world.set_service_link(false);
+                "fault: control point unreachable"
+            }
             _ => return disturb_r2(world, rng),
         })
     }
@@ -115,6 +120,7 @@ impl Faults {
     pub(super) fn heal(&mut self, world: &mut World, tally: &mut Tally) {
         world.mishaps = Box::new(|_| None);
         tally.append(&mut self.mishaps.borrow_mut());
+        world.set_service_link(true);
         for trunk in 0..TRUNKS {
             world.set_span(trunk, true);
             world.set_link(trunk, true);

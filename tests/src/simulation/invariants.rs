@@ -11,6 +11,9 @@ use enlace_neighbour::Role;
 use super::{Tally, layout::INTERVAL_MS};
 use crate::World;
 
+/// Where the calls that a control point makes come from.
+const SERVICE: &str = "(service)";
+
 #[derive(Debug, Default)]
 pub(super) struct Invariants {
     /// No fault is injected in this run.
@@ -21,6 +24,8 @@ pub(super) struct Invariants {
     answered: BTreeMap<CircuitName, CallId>,
     /// The calls released since the gateway started.
     released: BTreeSet<CallId>,
+    /// Those of them that the control point made.
+    initiated: u64,
     /// Counted on the wire for the call that each incoming circuit has.
     pulses: BTreeMap<CircuitName, u64>,
     lines: BTreeMap<Slot, Abcd>,
@@ -136,7 +141,13 @@ impl Invariants {
         })?;
         let circuits = [Some(&record.incoming), record.outgoing.as_ref()].into_iter().flatten();
         if record.released_at.is_none() {
-            for circuit in circuits {
+            // A control point can part a call from its onward circuit, and keep the caller.
+            let serviced = record.dialled.is_some() || *record.incoming.route == *SERVICE;
+            let own = |circuit: &&CircuitName| {
+                !serviced || (**circuit == record.incoming && *circuit.route != *SERVICE)
+            };
+            self.answered.retain(|_, id| !serviced || *id != record.id);
+            for circuit in circuits.filter(own) {
                 let other = *self.answered.entry(circuit.clone()).or_insert(record.id);
                 ensure(other == record.id, || {
                     format!("{circuit} carries calls {other} and {}", record.id)
@@ -146,6 +157,14 @@ impl Invariants {
         }
         self.answered.retain(|_, id| *id != record.id);
         self.released.insert(record.id);
+        if *record.incoming.route == *SERVICE {
+            self.initiated += 1;
+            *tally.entry("made by the control point").or_default() += 1;
+            return ensure(record.pulses == 0, || format!("pulses with no caller in {record:?}"));
+        }
+        *tally.entry("triggered").or_default() += u64::from(record.dialled.is_some());
+        *tally.entry("triggered and answered").or_default() +=
+            u64::from(record.dialled.and(record.answered_at).is_some());
         *tally.entry("answered").or_default() += u64::from(record.answered_at.is_some());
         *tally.entry("pulses").or_default() += record.pulses;
         self.check_pulses(record)
@@ -164,9 +183,16 @@ impl Invariants {
         let informed =
             record.category.needs_charging_information() && signalling != Signalling::Isup;
         let due = if route.charging_point && !informed { 0 } else { record.pulses };
-        ensure(sent + record.undelivered_pulses == due, || {
-            format!("{sent} pulses were sent for {record:?}")
-        })?;
+        // Such a caller meters by a tariff if it was sent one in time, and is sent any other pulses.
+        let either = record.dialled.is_some()
+            && route.charging_point
+            && signalling == Signalling::Isup
+            && record.category.needs_charging_information();
+        ensure(
+            (due..=if either { record.pulses } else { due })
+                .contains(&(sent + record.undelivered_pulses)),
+            || format!("{sent} pulses were sent for {record:?}"),
+        )?;
         let unanswered = record.answered_at.is_none() && signalling != Signalling::Isup;
         ensure(!unanswered || record.pulses == 0, || {
             format!("pulses before answer in {record:?}")
@@ -174,7 +200,8 @@ impl Invariants {
         // The last pulse may have been due at the very instant of release.
         let tariff = 2 + record.duration_ms.saturating_sub(1) / INTERVAL_MS
             ..=2 + record.duration_ms / INTERVAL_MS;
-        let metered = route.charging_point && record.pulses > 0 && self.calm;
+        let metered =
+            route.charging_point && record.pulses > 0 && self.calm && record.dialled.is_none();
         ensure(!metered || tariff.contains(&record.pulses), || {
             format!("the tariff does not give {record:?}")
         })
@@ -189,7 +216,7 @@ impl Invariants {
         ensure(self.pulses.is_empty(), || format!("pulses outside any call: {:?}", self.pulses))?;
         let arrived: u64 =
             world.gateway.routes(world.now).map(|route| route.traffic.incoming).sum();
-        ensure(arrived == self.released.len() as u64, || {
+        ensure(arrived + self.initiated == self.released.len() as u64, || {
             format!("{arrived} calls, but {} records", self.released.len())
         })?;
         let mut received = BTreeMap::<_, u64>::new();

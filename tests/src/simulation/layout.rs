@@ -52,6 +52,7 @@ fn configure(config: &mut Config, rng: &mut Rng) {
     config.mcid.served = (2..2 + TRUNKS)
         .map(|prefix| digits(&format!("{prefix}{}", super::traffic::SERVED)))
         .collect();
+    super::services::configure(config, rng);
     config.max_call_rate = (rng.u8(..8) == 0).then_some(2);
 }
 

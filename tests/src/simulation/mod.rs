@@ -7,6 +7,7 @@ mod faults;
 mod invariants;
 mod layout;
 mod replay;
+mod services;
 mod traffic;
 
 use std::{collections::BTreeMap, fmt, time::Duration};
@@ -61,6 +62,7 @@ impl Run {
         let mut rng = Rng::with_seed(seed);
         let mut world = layout::world(&mut rng);
         traffic::script_called_parties(&mut world, &mut rng);
+        services::script_control_point(&mut world, &mut rng);
         let faults = Faults::new(&mut world, &mut rng);
         let invariants = Invariants::new(&world, faults.is_calm());
         Self { rng, world, faults, invariants, tally: Tally::new(), transcript: None }

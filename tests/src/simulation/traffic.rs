@@ -7,7 +7,7 @@ use enlace_mappings::{Bearer, Charge, TariffKey};
 use enlace_neighbour::{Cue, Dial, Script};
 use fastrand::Rng;
 
-use super::layout::TRUNKS;
+use super::{layout::TRUNKS, services::ACCESS_CODE};
 use crate::{World, digits};
 
 /// What follows the first digit in a number that malicious call identification serves.
@@ -71,8 +71,10 @@ pub(super) fn call(world: &mut World, rng: &mut Rng, serial: u64) -> bool {
     } else {
         format!("{kind}{:06}", serial % 1_000_000)
     };
-    let number = digits(&format!("{first}{rest}"));
-    let at_once = if rng.u8(..5) == 0 { rng.usize(2..8) } else { 8 };
+    let reached = digits(&format!("{first}{rest}"));
+    let access_code = if rng.u8(..6) == 0 { ACCESS_CODE } else { "" };
+    let number = digits(&format!("{access_code}{reached}"));
+    let at_once = if rng.u8(..5) == 0 { rng.usize(2..8) } else { number.len() };
     let key = |script: Script, digit| {
         script.pause(Duration::from_millis(300)).dial(enlace_common::Digits::from(digit), false)
     };
@@ -82,6 +84,16 @@ pub(super) fn call(world: &mut World, rng: &mut Rng, serial: u64) -> bool {
             script.wait_for(Cue::AddressComplete).pause(up_to(rng, 5)).offer().talk(up_to(rng, 20))
         }
         (_, 0) => script.pause(up_to(rng, 3)).hang_up(),
+        (_, 2) if !access_code.is_empty() => {
+            let script =
+                script.wait_for(Cue::AddressComplete).pause(up_to(rng, 3)).press(digits("12"));
+            script
+                .wait_for(Cue::Answer)
+                .pause(up_to(rng, 5))
+                .press(digits("C"))
+                .pause(up_to(rng, 9))
+                .hang_up()
+        }
         (_, 1) => script.talk(up_to(rng, 150)),
         _ => script
             .wait_at_most(Cue::Answer, Duration::from_secs(rng.u64(20..120)))
@@ -89,13 +101,13 @@ pub(super) fn call(world: &mut World, rng: &mut Rng, serial: u64) -> bool {
             .hang_up(),
     };
     let category = if kind == 5 { Category::OPERATOR } else { Category(rng.u8(0x0a..=0x12)) };
-    let dial = Dial::new(number.take(at_once), script).category(category);
+    let dial = Dial::new(number.take(at_once), script).category(category).reaching(reached);
     let mut dial = match rng.u8(..3) {
         0 => dial.from(digits("27321234")),
         1 => dial.known_as(digits("27321234")),
         _ => dial,
     };
-    dial.setup.complete = at_once == 8;
+    dial.setup.complete = at_once == number.len();
     if rng.u8(..20) == 0 {
         dial.setup.bearer = Bearer::Unrestricted;
     }

@@ -49,6 +49,11 @@ impl Control<'_, '_> {
         let earlier = self.call.record.service_charging.take();
         let all = earlier.map_or(text.to_owned(), |earlier| format!("{earlier}; {text}"));
         self.call.record.service_charging = Some(all);
+        self.update_record();
+    }
+
+    /// Writes a change to the record of a call in conversation. Any other is yet to be written.
+    pub(super) fn update_record(&mut self) {
         if self.call.answered.is_some() && self.call.record.released_at.is_none() {
             self.write_record();
         }

@@ -10,7 +10,7 @@ use enlace_tcap::{Components, Dialogue, InvokeId, Primitive};
 use super::{
     Relationship, Resumption, Side, Suspension,
     numbers::{self, Presented},
-    ssf::Screened,
+    reception::Screened,
 };
 use crate::{
     CircuitName, Party,

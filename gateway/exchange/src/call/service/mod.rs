@@ -13,6 +13,7 @@ mod information;
 mod instructions;
 mod numbers;
 mod programme;
+mod reception;
 mod resource;
 mod ssf;
 mod triggers;

@@ -199,6 +199,7 @@ impl Control<'_, '_> {
             self.retire(earlier, false);
         }
         self.call.record.dialled.get_or_insert(self.call.record.called);
+        self.update_record();
         let service = self.service();
         service.default = trigger.default;
         service.fired.retain(|other| *other != trigger);
