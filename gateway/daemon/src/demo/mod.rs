@@ -1,5 +1,6 @@
 //! The demo: real calls through the gateway, between neighbours simulated on this machine.
 
+mod freephone;
 mod scenarios;
 mod serve;
 mod stage;
@@ -98,10 +99,11 @@ impl Demo<'_> {
     fn bring_up(&mut self) -> anyhow::Result<()> {
         writeln!(
             self.out,
-            "Starting a gateway and three simulated exchanges on loopback:\n  \
+            "Starting a gateway, three simulated exchanges and a control point on loopback:\n  \
              salto   TUP over MTP2, on a software E1\n  \
              centro  ISUP over M3UA, with speech on a software E1\n  \
-             rocha   MFC-R2 on a software E1"
+             rocha   MFC-R2 on a software E1\n  \
+             scp     INAP over M3UA"
         )?;
         let start = runtime::now();
         self.settle("the links to align and the circuits to be reset", None)?;
@@ -111,7 +113,11 @@ impl Demo<'_> {
 
     fn perform(&mut self, scenario: &Scenario) -> anyhow::Result<Vec<Finding>> {
         let &Scenario { name, title, from, to, .. } = scenario;
-        let ladder = Ladder::new([from.title(), "gateway".to_owned(), to.title()], LANE);
+        let control_point =
+            (name == freephone::SCENARIO.name).then(|| format!("{} (INAP)", freephone::NAME));
+        let columns =
+            [from.title(), "gateway".to_owned(), to.title()].into_iter().chain(control_point);
+        let ladder = Ladder::new(columns, LANE);
         write!(self.out, "\n{name}: {title}\n\n{}", ladder.header())?;
         let mut progress = Progress {
             ladder,
@@ -164,8 +170,11 @@ impl Demo<'_> {
             match (seen, progress.as_deref_mut()) {
                 (Seen::Record(record), Some(progress)) => progress.record = Some(record),
                 (Seen::Event(time, event), Some(progress)) if event.route.is_some() => {
-                    let far =
-                        if event.route.as_deref() == Some(progress.caller.route()) { 0 } else { 2 };
+                    let far = match event.route.as_deref() {
+                        Some(route) if route == progress.caller.route() => 0,
+                        Some(freephone::NAME) => 3,
+                        _ => 2,
+                    };
                     let (from, to) = event.columns(far, 1);
                     write!(
                         self.out,

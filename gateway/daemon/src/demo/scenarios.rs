@@ -13,7 +13,7 @@ use super::{
 use crate::trace::Way::{Here, Received, Sent};
 
 const IN_CENTRO: &str = "24001234";
-const IN_SALTO: &str = "47321234";
+pub(super) const IN_SALTO: &str = "47321234";
 const IN_ROCHA: &str = "44725678";
 /// Has malicious call identification.
 pub(super) const SERVED: &str = "47329999";
@@ -38,7 +38,7 @@ pub(super) fn ms(milliseconds: u64) -> Duration {
     Duration::from_millis(milliseconds)
 }
 
-fn answers() -> Script {
+pub(super) fn answers() -> Script {
     Script::new().answer_after(ms(200))
 }
 
@@ -217,4 +217,5 @@ pub(super) const SCENARIOS: &[Scenario] = &[
             ]
         },
     },
+    super::freephone::SCENARIO,
 ];

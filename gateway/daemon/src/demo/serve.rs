@@ -17,7 +17,7 @@ use fastrand::Rng;
 
 use super::{
     scenarios::{SERVED, ms, number},
-    stage::{FILE, Town, start_neighbours},
+    stage::{FILE, Neighbours, Town, start_neighbours},
 };
 use crate::{
     config::Configuration,
@@ -57,13 +57,13 @@ pub(crate) fn serve(port: u16, out: &mut dyn Write) -> anyhow::Result<()> {
     out.flush()?;
     thread::scope(|threads| {
         let (_running, stopped) = mpsc::channel::<()>();
-        let neighbours = &neighbours;
+        let neighbours = &neighbours.exchanges;
         threads.spawn(move || keep_calling(neighbours, &stopped));
         Ok(signals.run(service).map(drop)?)
     })
 }
 
-fn start(file: &Path, port: u16) -> anyhow::Result<(Vec<Running<Neighbour>>, Service)> {
+fn start(file: &Path, port: u16) -> anyhow::Result<(Neighbours, Service)> {
     let (neighbours, gateway) = start_neighbours()?;
     let gateway = gateway.replace("[exchange]\n", "[exchange]\nshutdown_wait = \"0s\"\n");
     fs::write(file, format!("{gateway}\n[console]\nlisten = {port}\n"))?;

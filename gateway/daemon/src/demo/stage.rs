@@ -10,8 +10,9 @@ use std::{
 use anyhow::{Context, bail};
 use enlace_common::Time;
 use enlace_exchange::{CallRecord, Exchange, Output};
-use enlace_neighbour::{Neighbour, Plan};
+use enlace_neighbour::{Neighbour, Plan, control_point::ControlPoint};
 
+use super::freephone;
 use crate::{
     config::Configuration,
     network::Direction,
@@ -62,9 +63,16 @@ pub(super) enum Seen {
     Record(Box<CallRecord>),
 }
 
+/// All that stands around the gateway.
+pub(super) struct Neighbours {
+    /// In the order of [`Town::ALL`].
+    pub(super) exchanges: Vec<Running<Neighbour>>,
+    _control_point: Running<ControlPoint>,
+}
+
 pub(super) struct Stage {
     pub(super) gateway: Running<Exchange>,
-    neighbours: Vec<Running<Neighbour>>,
+    neighbours: Neighbours,
     pub(super) seen: Receiver<Seen>,
 }
 
@@ -98,16 +106,17 @@ impl Stage {
         town: Town,
         work: impl FnOnce(&mut Node<Neighbour>) -> R + Send + 'static,
     ) -> anyhow::Result<R> {
-        Ok(self.neighbours[town as usize].handle().blocking_call(work)?)
+        Ok(self.neighbours.exchanges[town as usize].handle().blocking_call(work)?)
     }
 
-    /// Whether every circuit is free at both ends.
+    /// Whether every circuit is free at both ends, and the control point can be reached.
     pub(super) fn is_at_rest(&self) -> anyhow::Result<bool> {
         let free = |exchange: &Exchange, now| {
             exchange.routes(now).all(|route| route.free == route.circuits)
         };
-        let mut at_rest =
-            self.gateway.handle().blocking_call(move |node| free(node.switch(), node.now()))?;
+        let mut at_rest = self.gateway.handle().blocking_call(move |node| {
+            free(node.switch(), node.now()) && node.switch().reaches_control_points(node.now())
+        })?;
         for town in Town::ALL {
             at_rest &= self.at(town, move |node| free(node.switch().exchange(), node.now()))?;
         }
@@ -115,8 +124,8 @@ impl Stage {
     }
 }
 
-/// The neighbours, in the order of [`Town::ALL`], and the configuration of a gateway between them.
-pub(super) fn start_neighbours() -> anyhow::Result<(Vec<Running<Neighbour>>, String)> {
+/// The neighbours, and the configuration of a gateway between them.
+pub(super) fn start_neighbours() -> anyhow::Result<(Neighbours, String)> {
     let addresses = free_addresses()?;
     let fill = |text: &str| {
         addresses.iter().fold(text.to_owned(), |text, (name, address)| text.replace(name, address))
@@ -128,8 +137,13 @@ pub(super) fn start_neighbours() -> anyhow::Result<(Vec<Running<Neighbour>>, Str
         let neighbour = Neighbour::new(Plan::new(exchange.point_code, trunk));
         Ok(Running::spawn(town.route(), neighbour, plant, Vec::new())?)
     });
+    let Configuration { plant, exchange, .. } =
+        Configuration::parse(Path::new(FILE), &fill(include_str!("configurations/scp.toml")))?;
+    let mut control_point = ControlPoint::new(exchange.point_code);
+    freephone::teach(&mut control_point);
+    let _control_point = Running::spawn(freephone::NAME, control_point, plant, Vec::new())?;
     Ok((
-        neighbours.collect::<anyhow::Result<_>>()?,
+        Neighbours { exchanges: neighbours.collect::<anyhow::Result<_>>()?, _control_point },
         fill(include_str!("configurations/gateway.toml")),
     ))
 }
@@ -165,8 +179,12 @@ fn see(narrator: &mut Narrator, now: Time, observation: Observation<'_>) -> Opti
 /// that no two are the same.
 fn free_addresses() -> anyhow::Result<Vec<(String, String)>> {
     let any = (Ipv4Addr::LOCALHOST, 0);
-    let mut addresses =
-        vec![("{centro_m3ua}".to_owned(), TcpListener::bind(any)?.local_addr()?.to_string())];
+    let listeners =
+        [("{centro_m3ua}", TcpListener::bind(any)?), ("{scp_m3ua}", TcpListener::bind(any)?)];
+    let mut addresses = Vec::new();
+    for (name, listener) in &listeners {
+        addresses.push((name.to_string(), listener.local_addr()?.to_string()));
+    }
     let mut held = Vec::new();
     for (town, end) in Town::ALL.into_iter().flat_map(|town| [(town, "near"), (town, "far")]) {
         let socket = UdpSocket::bind(any)?;

@@ -72,9 +72,13 @@ impl Observed {
     /// What the demo's tariff gives for a call of this length. A pulse that falls due within the
     /// instant of release may be counted or not.
     pub(super) fn tariff_pulses(&self) -> u64 {
+        self.by_tariff(self.record.pulses)
+    }
+
+    /// The count nearest to `metered` that the tariff allows.
+    pub(super) fn by_tariff(&self, metered: u64) -> u64 {
         let due = |milliseconds: u64| 2 + milliseconds / 1000;
-        self.record
-            .pulses
+        metered
             .clamp(due(self.record.duration_ms.saturating_sub(100)), due(self.record.duration_ms))
     }
 

@@ -18,6 +18,7 @@ fn the_demo_carries_its_calls_and_saves_their_signalling() {
         "-- OPR",
         "ticket",
         "listed",
+        "-- InitialDP",
     ] {
         assert!(shown.contains(rung), "no `{rung}` in {shown}");
     }

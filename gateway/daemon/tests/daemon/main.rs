@@ -7,6 +7,7 @@ mod console;
 mod control;
 mod decode;
 mod demo;
+mod intelligent;
 mod manual;
 mod nodes;
 mod records;
