@@ -150,7 +150,7 @@ fn a_6_call_forwarding_with_an_announcement() {
             .send([
                 Operation::DisconnectForwardConnection,
                 report(events),
-                furnish("forwarded leg billed by the service"),
+                furnish("bill 44001234"),
                 forward(digits(ON_ISUP), digits(ON_TUP)),
             ]);
         let logic = logic.wait_for_event().wait_for_event().end([]);
