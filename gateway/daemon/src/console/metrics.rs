@@ -10,7 +10,7 @@ use enlace_common::Time;
 use enlace_exchange::{Input, RouteView};
 use prometheus_client::{
     collector::Collector,
-    encoding::{DescriptorEncoder, MetricEncoder, NoLabelSet, text::encode},
+    encoding::{DescriptorEncoder, MetricEncoder, NoLabelSet, prometheus_text},
     metrics::MetricType::{self, Counter, Gauge, Histogram},
     registry::Registry,
 };
@@ -22,7 +22,7 @@ use crate::{
     spans::SpanCounters,
 };
 
-pub(super) const KIND: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
+pub(super) const KIND: &str = prometheus_text::CONTENT_TYPE;
 /// In seconds.
 const BOUNDS: [f64; 11] =
     [5e-5, 1e-4, 2.5e-4, 5e-4, 0.001, 0.0025, 0.005, 0.01, 0.05, 0.25, f64::INFINITY];
@@ -76,7 +76,7 @@ pub(super) async fn text(console: &Console) -> Result<String, Stopped> {
         delays: *lock(&console.delays.buckets),
     }));
     // Writing to a string cannot fail.
-    encode(&mut text, &registry).unwrap_or_default();
+    prometheus_text::encode(&mut text, &registry).unwrap_or_default();
     Ok(text)
 }
 

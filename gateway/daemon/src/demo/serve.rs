@@ -12,7 +12,7 @@ use std::{
 use anyhow::Context;
 use enlace_common::{Category, Cause, Digits};
 use enlace_mappings::{Charge, TariffKey};
-use enlace_neighbour::{Dial, Neighbour, Script};
+use enlace_neighbour::{Cue, Dial, Neighbour, Script};
 use fastrand::Rng;
 
 use super::{
@@ -27,6 +27,8 @@ use crate::{
 
 /// The mean time between calls.
 const INTERVAL_MS: u64 = 700;
+/// R2 tells of a late failure only by a tone, so callers must give up by themselves.
+const PATIENCE: Duration = Duration::from_secs(12);
 const CATEGORIES: [Category; 4] =
     [Category::PAYPHONE, Category::AGENCY, Category::HOME_METER, Category::PRIORITY];
 
@@ -125,7 +127,10 @@ fn subscriber(random: &mut Rng, town: Town) -> Digits {
 
 fn random_call(random: &mut Rng, from: Town, to: Town) -> Dial {
     let talk = Duration::from_secs(random.u64(2..30));
-    let dial = Dial::new(subscriber(random, to), Script::new().talk(talk));
+    let dial = Dial::new(
+        subscriber(random, to),
+        Script::new().wait_at_most(Cue::Answer, PATIENCE).talk(talk),
+    );
     let dial = if random.bool() {
         dial.from(subscriber(random, from))
     } else {

@@ -118,7 +118,7 @@ fn metrics_count_calls_and_health_follows_the_routes() {
     let names = rules
         .split(|c: char| c != '_' && !c.is_alphanumeric())
         .filter(|word| word.starts_with("enlace_"));
-    for name in names.map(|name| name.trim_end_matches("_total").trim_end_matches("_bucket")) {
+    for name in names.map(|name| name.trim_end_matches("_bucket")) {
         assert!(metrics.contains(&format!("# TYPE {name} ")), "an alert rule uses {name}");
     }
 
