@@ -28,7 +28,7 @@ const CALLS: usize = 100;
 /// Of a longer leg, the first and the last half of this many are kept.
 const RUNGS: usize = 128;
 /// What happens on a circuit this long after a release is not part of the call.
-const AFTERMATH: Duration = Duration::from_secs(30);
+const AFTERMATH: Duration = Duration::from_mins(1);
 
 /// A circuit's events since its present call began, each with its place in the order of all.
 #[derive(Debug, Default)]

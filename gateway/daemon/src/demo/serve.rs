@@ -129,7 +129,7 @@ fn random_call(random: &mut Rng, from: Town, to: Town) -> Dial {
     let talk = Duration::from_secs(random.u64(2..30));
     let dial = Dial::new(
         subscriber(random, to),
-        Script::new().wait_at_most(Cue::Answer, PATIENCE).talk(talk),
+        Script::new().wait_at_most(Cue::Answer, PATIENCE).pause(talk).hang_up(),
     );
     let dial = if random.bool() {
         dial.from(subscriber(random, from))
