@@ -119,15 +119,17 @@ pub struct Configuration {
 }
 
 impl Configuration {
-    /// The first of the usual places that has a file.
+    /// The first of the usual places that has a file, or that this user may not look in.
     pub fn locate() -> Result<PathBuf, ConfigError> {
-        PLACES.iter().map(PathBuf::from).find(|path| path.exists()).ok_or_else(|| {
-            let problem = format!(
-                "not found here or as {}; name the file with --config or ENLACE_CONFIG",
-                PLACES[1]
-            );
-            ConfigError::in_file(Path::new(PLACES[0]), problem)
-        })
+        PLACES.iter().map(PathBuf::from).find(|path| path.try_exists().unwrap_or(true)).ok_or_else(
+            || {
+                let problem = format!(
+                    "not found here or as {}; name the file with --config or ENLACE_CONFIG",
+                    PLACES[1]
+                );
+                ConfigError::in_file(Path::new(PLACES[0]), problem)
+            },
+        )
     }
 
     /// Reads a file, with this process's `ENLACE_` variables over it. Opens nothing else but the
