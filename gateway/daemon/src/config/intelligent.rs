@@ -50,6 +50,9 @@ pub(super) fn read(
         (config.subsystem, config.title) = address(&table, Ssn::INAP)?;
     }
     for (name, item) in root.named("control_points", limits::CONTROL_POINTS)? {
+        if routes.iter().any(|route| route.name.to_lowercase() == name.to_lowercase()) {
+            return Err(item.error("a route has this name too, and traces would confuse them"));
+        }
         config.control_points.push(control_point(name, &item, config.subsystem, network)?.into());
     }
     config.triggers = root

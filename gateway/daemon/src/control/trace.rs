@@ -59,8 +59,16 @@ pub(super) async fn follow(
     reply: &Reply,
 ) -> anyhow::Result<()> {
     let Options { places, number, pcap, duration, count, output } = options;
+    let control_points = gateway.configuration().exchange.intelligent.control_points.clone();
     let resolve = move |node: &mut Node| {
-        places.iter().map(|place| place.resolve(node)).collect::<Result<Vec<_>, Usage>>()
+        let one = |place: &Place| match control_points
+            .iter()
+            .find(|it| it.name.eq_ignore_ascii_case(&place.route))
+        {
+            Some(point) => Ok(Selection { route: point.name.clone(), cics: None }),
+            None => place.resolve(node),
+        };
+        places.iter().map(one).collect::<Result<Vec<_>, Usage>>()
     };
     let places = gateway.node.call(resolve).await??;
     let start = runtime::now();
@@ -93,7 +101,11 @@ pub(super) async fn follow(
 }
 
 fn concerns(call: &CallRecord, number: &Digits) -> bool {
-    call.calling.iter().chain([&call.called]).any(|digits| digits.starts_with(number))
+    call.calling
+        .iter()
+        .chain([&call.called])
+        .chain(&call.dialled)
+        .any(|digits| digits.starts_with(number))
 }
 
 /// A circuit's part in its present call.
@@ -174,7 +186,9 @@ impl Form {
         let traced =
             |name: &Arc<str>| places.is_empty() || places.iter().any(|it| it.route == *name);
         let routes = configuration.exchange.routes.iter().map(|route| route.name.clone());
-        let mut columns: Vec<_> = routes.filter(traced).map(Some).collect();
+        let points =
+            configuration.exchange.intelligent.control_points.iter().map(|it| it.name.clone());
+        let mut columns: Vec<_> = routes.chain(points).filter(traced).map(Some).collect();
         if !(1..=COLUMNS).contains(&columns.len()) {
             columns = vec![Some("far end".into())];
         }

@@ -65,7 +65,7 @@ pub(crate) struct Filter {
     pub(crate) kind: Kind,
     pub(crate) since: Option<Timestamp>,
     pub(crate) until: Option<Timestamp>,
-    /// How the calling or the called number begins.
+    /// How the calling, the called or the dialled number begins.
     pub(crate) number: Option<Digits>,
     pub(crate) route: Option<String>,
     pub(crate) last: Option<u32>,
@@ -157,11 +157,15 @@ impl Rows {
     }
 
     fn select(&self, order: &str) -> rusqlite::Result<Vec<(i64, Vec<Value>)>> {
-        let onward = if self.filter.kind == Kind::Listings { "NULL" } else { "outgoing_route" };
+        let [onward, dialled] = match self.filter.kind {
+            Kind::Listings => ["NULL"; 2],
+            _ => ["outgoing_route", "dialled"],
+        };
         let mut statement = self.connection.prepare_cached(&format!(
             "SELECT * FROM {} WHERE serial BETWEEN :first AND :last
              AND started_at >= :since AND started_at < :until
-             AND (:number IS NULL OR calling GLOB :number OR called GLOB :number)
+             AND (:number IS NULL OR calling GLOB :number OR called GLOB :number
+                  OR {dialled} GLOB :number)
              AND (:route IS NULL OR :route COLLATE NOCASE IN (incoming_route, {onward})) {order}",
             self.table()
         ))?;

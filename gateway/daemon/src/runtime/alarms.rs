@@ -27,6 +27,7 @@ impl fmt::Display for Source {
             Self::Network(element) => element.fmt(f),
             Self::Switch(Subject::Route(name)) => write!(f, "route {name}"),
             Self::Switch(Subject::Circuit(name)) => write!(f, "circuit {name}"),
+            Self::Switch(Subject::ControlPoint(name)) => write!(f, "control point {name}"),
             Self::Switch(subject) => subject.fmt(f),
         }
     }

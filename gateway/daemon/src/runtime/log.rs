@@ -59,7 +59,7 @@ impl Default for Logger {
 /// The route and the circuit, as fields of a line.
 fn place(subject: &Subject) -> (Option<&str>, Option<u16>) {
     match subject {
-        Subject::Route(route) => (Some(route), None),
+        Subject::Route(route) | Subject::ControlPoint(route) => (Some(route), None),
         Subject::Circuit(circuit) => (Some(&circuit.route), Some(circuit.cic.get())),
         _ => (None, None),
     }

@@ -188,6 +188,7 @@ fn check_explains_a_trigger_and_each_mistake() {
             "point_code = 1000\ntranslation_type = 1",
             "applies only with `global_title`",
         ),
+        ("control_points.scp", "control_points.far", "a route has this name too"),
         ("service_key = 1", "", "triggers[0].service_key: is missing"),
         ("service_key = 1", "service_key = 1\ncontrol_point = \"spc\"", "did you mean `scp`?"),
         (
