@@ -1,6 +1,6 @@
 //! Address signals.
 
-use std::{fmt, str::FromStr};
+use std::{cmp::Ordering, fmt, str::FromStr};
 
 use crate::InvalidValue;
 
@@ -40,7 +40,7 @@ impl fmt::Debug for Digit {
 }
 
 /// Up to 32 address signals, written as hexadecimal digits. Ordered as text is.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct Digits {
     /// The first signal is the most significant nibble; unused nibbles are zero.
     nibbles: [u8; Self::MAX / 2],
@@ -132,6 +132,21 @@ impl Digits {
 
     fn from_bits(bits: u128, len: usize) -> Self {
         Self { nibbles: bits.to_be_bytes(), len: len as u8 }
+    }
+}
+
+/// As one integer, since the dial plan is searched by it.
+impl Ord for Digits {
+    #[inline]
+    fn cmp(&self, other: &Self) -> Ordering {
+        (self.bits(), self.len).cmp(&(other.bits(), other.len))
+    }
+}
+
+impl PartialOrd for Digits {
+    #[inline]
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
     }
 }
 

@@ -56,6 +56,8 @@ struct Work {
 
 impl Work {
     fn run(mut self) {
+        // A batch takes a millisecond or two, which a message on the same core would wait out.
+        enlace_hardware::priority::lower().unwrap_or_default();
         let (mut batch, mut closed) = (Batch::default(), false);
         loop {
             self.queue.take(&mut batch);
