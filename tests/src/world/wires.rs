@@ -221,7 +221,10 @@ pub(super) fn spoil(msu: &mut Msu, mishap: Option<Mishap>) -> (Duration, usize) 
         Some(Mishap::Repeated) => (LINK_DELAY, 2),
         Some(Mishap::Corrupted(bit)) => {
             let mut octets = msu.data.to_vec();
-            let index = bit / 8 % octets.len();
+            // GRA's last octet is spared: a false bit there is a block that the far end never
+            // placed, which no procedure can tell from a true one or ever put right.
+            let gra = matches!(octets[..], [_, _, 0x29, _, _, _, _] | [_, 0xa8, _, _]);
+            let index = bit / 8 % (octets.len() - usize::from(gra));
             octets[index] ^= 1 << (bit % 8);
             msu.data = octets.into();
             (LINK_DELAY, 1)
