@@ -16,3 +16,4 @@ pub mod spans;
 mod text;
 pub mod trace;
 pub mod transport;
+mod wait;

@@ -11,12 +11,8 @@ use anyhow::{Context, ensure};
 use enlace_common::Digits;
 use enlace_neighbour::{Dial, Neighbour, Plan, Script};
 
-use super::{
-    Figure, figure,
-    gateway::Gateway,
-    peer::{GATEWAY, PATIENCE},
-};
-use crate::{config::Configuration, runtime::Running};
+use super::{Figure, figure, gateway::Gateway, peer::GATEWAY};
+use crate::{config::Configuration, runtime::Running, wait::until};
 
 const CONVERSATIONS: usize = 31 * 30;
 const R2_CIRCUITS: usize = 30;
@@ -130,15 +126,6 @@ impl Far {
     }
 }
 
-fn until(what: &str, done: impl Fn() -> anyhow::Result<bool>) -> anyhow::Result<()> {
-    let end = Instant::now() + PATIENCE;
-    while !done()? {
-        ensure!(Instant::now() < end, "waited in vain for {what}");
-        std::thread::sleep(POLL);
-    }
-    Ok(())
-}
-
 fn start() -> anyhow::Result<(Gateway, [Far; 3])> {
     let mut held = Vec::new();
     let trunks = [
@@ -161,7 +148,8 @@ pub(super) fn conversations(duration: Duration) -> anyhow::Result<Vec<Figure>> {
     for far in &neighbours {
         let in_service = || {
             far.ask(|neighbour, now| {
-                neighbour.exchange().routes(now).all(|route| route.free == route.circuits)
+                let mut routes = neighbour.exchange().routes(now);
+                routes.all(|route| route.free == route.circuits).then_some(())
             })
         };
         until("the circuits to come into service", in_service)
@@ -172,7 +160,7 @@ pub(super) fn conversations(duration: Duration) -> anyhow::Result<Vec<Figure>> {
     isup.dial(30_000_000..30_000_000 + CONVERSATIONS, &Script::new())?;
     let audio = || anyhow::Ok([isup.conversations()?, tup.conversations()?]);
     until("every conversation to be heard", || {
-        Ok(audio()?.iter().all(|&(heard, _)| heard == CONVERSATIONS))
+        Ok(audio()?.iter().all(|&(heard, _)| heard == CONVERSATIONS).then_some(()))
     })?;
 
     let (cpu, breaks, start) =

@@ -17,12 +17,13 @@ use enlace_common::{Digits, Time};
 use enlace_exchange::CallRecord;
 use scenarios::{SCENARIOS, Scenario};
 pub(crate) use serve::serve;
-use stage::{Seen, Stage, Town, until};
+use stage::{Seen, Stage, Town};
 use verdict::{Finding, Observed};
 
 use crate::{
     runtime,
     trace::{CaptureWriter, Event, Ladder, What},
+    wait::until,
 };
 
 /// The name that runs every scenario.

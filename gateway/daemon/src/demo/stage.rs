@@ -4,10 +4,9 @@ use std::{
     net::{Ipv4Addr, TcpListener, UdpSocket},
     path::Path,
     sync::mpsc::{self, Receiver},
-    time::{Duration, Instant},
 };
 
-use anyhow::{Context, bail};
+use anyhow::Context;
 use enlace_common::Time;
 use enlace_exchange::{CallRecord, Exchange, Output};
 use enlace_neighbour::{Neighbour, Plan, control_point::ControlPoint};
@@ -20,10 +19,7 @@ use crate::{
     trace::{Event, Narrator, Way},
 };
 
-/// How long anything may take on a machine that is very busy.
-pub(super) const PATIENCE: Duration = Duration::from_secs(25);
 pub(super) const FILE: &str = "demo.toml";
-const POLL: Duration = Duration::from_millis(10);
 /// What the gateway may have seen that the demo has yet to show.
 const BACKLOG: usize = 65_536;
 
@@ -146,21 +142,6 @@ pub(super) fn start_neighbours() -> anyhow::Result<(Neighbours, String)> {
         Neighbours { exchanges: neighbours.collect::<anyhow::Result<_>>()?, _control_point },
         fill(include_str!("configurations/gateway.toml")),
     ))
-}
-
-/// Asks again and again until there is an answer.
-pub(super) fn until<T>(
-    what: &str,
-    mut ask: impl FnMut() -> anyhow::Result<Option<T>>,
-) -> anyhow::Result<T> {
-    let end = Instant::now() + PATIENCE;
-    while Instant::now() < end {
-        if let Some(answer) = ask()? {
-            return Ok(answer);
-        }
-        std::thread::sleep(POLL);
-    }
-    bail!("waited {} s in vain for {what}", PATIENCE.as_secs())
 }
 
 fn see(narrator: &mut Narrator, now: Time, observation: Observation<'_>) -> Option<Seen> {

@@ -61,8 +61,6 @@ impl<S: Switch> Node<S> {
             spans::Event::Units { slot, good, errored } => {
                 self.network.monitor(self.now, slot, good, errored);
             }
-            // MTP2 keeps to the pace of the line by itself.
-            spans::Event::Room(_) => {}
         }
         self.drain_network();
     }

@@ -143,7 +143,7 @@ impl Line for DahdiLine {
 
     fn finish(&mut self, slots: &mut Slots, cx: &mut Context) {
         let Ok(card) = &mut self.card else {
-            return slots.links.iter_mut().for_each(|link| drop(link.pop(&mut cx.outbox)));
+            return slots.links.iter_mut().for_each(|link| drop(link.pop()));
         };
         if let Err(error) = card.transmit(&mut self.abcd, slots, cx) {
             self.lose(&error, cx);
@@ -239,7 +239,7 @@ impl Card {
             speech.transmit(pacer.current(), cx)?;
         }
         let mut links = self.links.iter_mut().zip(&mut slots.links);
-        links.try_for_each(|(channel, link)| channel.transmit(link, cx))
+        links.try_for_each(|(channel, link)| channel.transmit(link))
     }
 }
 
@@ -352,13 +352,13 @@ impl LinkChannel {
         Ok(())
     }
 
-    fn transmit(&mut self, link: &mut Link, cx: &mut Context) -> io::Result<()> {
+    fn transmit(&mut self, link: &mut Link) -> io::Result<()> {
         while self.ahead < LINK_LEAD
             && let Some(unit) = link.peek()
             && self.channel.write_frame(unit)?
         {
             self.ahead += unit.len() + UNIT_OVERHEAD;
-            link.pop(&mut cx.outbox);
+            link.pop();
         }
         // Where the kernel does not repeat, once in each turn is enough; flags fill the rest.
         if let Some(unit) = link.fill().filter(|_| self.ahead == 0 && !self.channel.repeats()) {

@@ -144,15 +144,6 @@ impl Spans {
         }
     }
 
-    /// Whether a link has less than about 30 ms of signal units waiting for the line. Send while
-    /// this holds; once it does not, [`Event::Room`] follows.
-    pub fn has_room(&self, link: Slot) -> bool {
-        self.spans.get(&link.span).is_some_and(|entry| {
-            entry.slots.get(link.timeslot) == Some(SlotUse::Hdlc)
-                && entry.shared.has_room(link.timeslot)
-        })
-    }
-
     /// Waits for the next event. Cancel-safe.
     pub async fn event(&mut self) -> Event {
         while let Some((serial, event)) = self.events.recv().await {
@@ -197,8 +188,7 @@ impl Spans {
             Event::Line(slot, _)
             | Event::Heard(slot, _)
             | Event::Frame(slot, _)
-            | Event::Units { slot, .. }
-            | Event::Room(slot) => slot.span,
+            | Event::Units { slot, .. } => slot.span,
         };
         self.spans.get(&span).is_some_and(|entry| match event {
             Event::Heard(slot, _) => {

@@ -121,7 +121,7 @@ pub enum Command {
     /// Pass speech both ways, in place of any connection that either slot had.
     Connect(Slot, Slot),
     Disconnect(Slot, Slot),
-    /// Send a signal unit, without flags or FCS, while [`super::Spans::has_room`] holds.
+    /// Send a signal unit, without flags or FCS. The sender keeps to the pace of the line.
     ///
     /// A FISU or LSSU is repeated until the next unit comes, so MTP2 sends one only when it
     /// changes, and one after the last MSU of a burst. Until the first unit, flags are sent.
@@ -162,8 +162,6 @@ pub enum Event {
         good: u32,
         errored: u32,
     },
-    /// [`super::Spans::has_room`] may have become true again for this link.
-    Room(Slot),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

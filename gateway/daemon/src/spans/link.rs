@@ -70,11 +70,9 @@ impl Link {
     }
 
     /// Takes the next unit for the line: a new one, or else a repeat.
-    pub(super) fn pop(&mut self, outbox: &mut Outbox) -> Option<Bytes> {
+    pub(super) fn pop(&mut self) -> Option<Bytes> {
         let Some(unit) = self.queue.pop_front() else { return self.fill.clone() };
-        if self.shared.release(self.slot.timeslot, &unit) {
-            outbox.send(Event::Room(self.slot));
-        }
+        self.shared.release(self.slot.timeslot, &unit);
         self.fill = (unit.len() <= MAX_FILL).then(|| unit.clone());
         Some(unit)
     }

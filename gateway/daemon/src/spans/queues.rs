@@ -24,8 +24,7 @@ use super::{
 
 /// Commands that may wait, and events.
 pub(super) const LIMIT: usize = 1 << 16;
-/// Octets waiting for a link's line: below the first it has room, and at the second it overruns.
-const LINK_WINDOW: usize = 256;
+/// Octets that may wait for a link's line.
 const LINK_LIMIT: usize = 1 << 16;
 /// The FCS and a flag.
 pub(super) const UNIT_OVERHEAD: usize = 3;
@@ -65,21 +64,15 @@ pub(super) struct Shared {
 }
 
 impl Shared {
-    pub(super) fn has_room(&self, link: Timeslot) -> bool {
-        self.backlog[link.index()].load(Relaxed) < LINK_WINDOW
-    }
-
     /// Counts a unit as waiting for the line; `false` if too much is.
     pub(super) fn reserve(&self, link: Timeslot, unit: &[u8]) -> bool {
         let more = |octets| (octets < LINK_LIMIT).then_some(octets + unit.len() + UNIT_OVERHEAD);
         self.backlog[link.index()].fetch_update(Relaxed, Relaxed, more).is_ok()
     }
 
-    /// Counts a unit as sent, and tells whether that made room.
-    pub(super) fn release(&self, link: Timeslot, unit: &[u8]) -> bool {
-        let octets = unit.len() + UNIT_OVERHEAD;
-        let before = self.backlog[link.index()].fetch_sub(octets, Relaxed);
-        (LINK_WINDOW..LINK_WINDOW + octets).contains(&before)
+    /// Counts a unit as sent.
+    pub(super) fn release(&self, link: Timeslot, unit: &[u8]) {
+        self.backlog[link.index()].fetch_sub(unit.len() + UNIT_OVERHEAD, Relaxed);
     }
 }
 
@@ -95,7 +88,7 @@ pub(super) struct Outbox {
 
 impl Outbox {
     pub(super) fn send(&mut self, event: Event) {
-        let essential = matches!(event, Event::State(..) | Event::Room(_));
+        let essential = matches!(event, Event::State(..));
         if !essential && self.lengths.events.load(Relaxed) >= LIMIT {
             self.overrun = true;
             return;

@@ -109,7 +109,7 @@ impl SatopLine {
         }
         for (link, framer) in slots.links.iter_mut().zip(&mut self.hdlc_out) {
             while framer.pending() < Block::FRAMES
-                && let Some(unit) = link.pop(&mut cx.outbox)
+                && let Some(unit) = link.pop()
             {
                 framer.push(&unit);
             }

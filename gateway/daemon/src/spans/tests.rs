@@ -161,21 +161,14 @@ fn speech_bits_and_units_cross_with_every_setting() {
 fn a_link_is_filled_to_its_rate_and_nothing_is_lost() {
     let (mut pair, link) = (Pair::busy(|_, _| {}), slot(0, 3));
     let unit = |number: usize| Bytes::from(vec![(number % 16) as u8; 77]);
-    let mut sent = 0;
-    pair.a.events.push(Event::Room(link));
-    for _ in 0..250 {
-        let told = pair.a.take().contains(&Event::Room(link));
-        while told && pair.a.spans.has_room(link) {
-            pair.a.spans.command(Command::Send(link, unit(sent)));
-            sent += 1;
-        }
-        pair.run(4);
+    (0..200).for_each(|number| pair.a.spans.command(Command::Send(link, unit(number))));
+    let mut received = Vec::new();
+    for (milliseconds, due) in [(1000, 98..=100), (1100, 200..=200)] {
+        pair.run(milliseconds);
+        received.extend(pair.b.take().into_iter().filter(|it| *it != Event::Frame(link, SIO)));
+        assert!(due.contains(&received.len()), "{} units of 80 octets", received.len());
     }
-    pair.run(100);
-    assert!((100..=105).contains(&sent), "{sent} units of 80 octets in a second");
-    let mut received = pair.b.take();
-    received.retain(|event| *event != Event::Frame(link, SIO));
-    assert_eq!(received, (0..sent).map(|n| Event::Frame(link, unit(n))).collect::<Vec<_>>());
+    assert_eq!(received, (0..200).map(|n| Event::Frame(link, unit(n))).collect::<Vec<_>>());
 }
 
 #[test]

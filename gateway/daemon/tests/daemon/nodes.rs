@@ -193,19 +193,19 @@ fn a_client_returns_to_a_restarted_server_over_tcp() {
 }
 
 #[test]
-#[ignore = "needs SCTP in the kernel"]
+#[ignore = "needs SCTP in the kernel; tests/interop/run runs it"]
 fn a_slow_peer_loses_nothing_over_sctp() {
     a_slow_peer_loses_nothing(Transport::Sctp, 20_000);
 }
 
 #[test]
-#[ignore = "needs SCTP in the kernel"]
+#[ignore = "needs SCTP in the kernel; tests/interop/run runs it"]
 fn a_client_returns_to_a_restarted_server_over_sctp() {
     a_client_returns_to_a_restarted_server(Transport::Sctp);
 }
 
 #[test]
-#[ignore = "needs SCTP in the kernel"]
+#[ignore = "needs SCTP in the kernel; tests/interop/run runs it"]
 fn a_multihomed_association_has_every_address_over_sctp() {
     let mut listener = server("b", Transport::Sctp);
     listener.addresses.local = addresses(&["127.0.0.11:0", "127.0.0.12:0"]);
