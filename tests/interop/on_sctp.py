@@ -1,0 +1,13 @@
+"""The daemon's own tests that need SCTP in the kernel, which `cargo test` leaves out."""
+
+import shutil
+import subprocess
+import unittest
+
+
+class Sctp(unittest.TestCase):
+    def test_back_pressure_reconnection_and_multihoming(self) -> None:
+        command = [shutil.copy("daemon-tests", "/run"), "--ignored", "--test-threads=1", "over_sctp"]
+        done = subprocess.run(command, capture_output=True, text=True, check=False)
+        self.assertEqual(done.returncode, 0, done.stdout + done.stderr)
+        self.assertRegex(done.stdout, r"ok\. [1-9]\d* passed")
