@@ -37,7 +37,7 @@ pub enum CallEvent {
     /// Forward: starts a call.
     Setup(Box<Setup>),
     /// Forward: further digits; `complete` stands for ST.
-    Digits { digits: Digits, complete: bool },
+    Digits { digits: Digits, complete: bool, carried: Carried },
     /// Forward: the checks announced by [`Setup::continuity_pending`] have passed.
     Continuity,
     /// Backward, from the exchange only: it wants another digit. A compelled register holds its
@@ -61,17 +61,29 @@ pub enum CallEvent {
     /// From an incoming circuit only: it has put this many pulses on the line.
     PulsesSent(u32),
     /// Forward: an operator starts or ends an intrusion.
-    Offering,
+    Offering(Carried),
     /// Forward: an operator asks for assistance.
-    ForwardTransfer,
+    ForwardTransfer(Carried),
     /// Network initiated and backward, this is clear-back.
-    Suspend(Initiator),
+    Suspend(Initiator, Carried),
     /// Network initiated and backward, this is re-answer.
-    Resume(Initiator),
+    Resume(Initiator, Carried),
     /// A message that means something to ISUP alone, such as a CFN to relay.
     Relay(Carried),
     /// Either way. The call has no more to do with the circuit, which finishes clearing by itself.
     Release(Release),
+}
+
+/// The events as a system other than ISUP gives them.
+impl CallEvent {
+    pub const OFFERING: Self = Self::Offering(Carried::NONE);
+    pub const FORWARD_TRANSFER: Self = Self::ForwardTransfer(Carried::NONE);
+    pub const CLEAR_BACK: Self = Self::Suspend(Initiator::Network, Carried::NONE);
+    pub const RE_ANSWER: Self = Self::Resume(Initiator::Network, Carried::NONE);
+
+    pub fn digits(digits: Digits, complete: bool) -> Self {
+        Self::Digits { digits, complete, carried: Carried::NONE }
+    }
 }
 
 /// What is known when a call starts.

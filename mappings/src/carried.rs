@@ -11,6 +11,12 @@ use enlace_isup::{
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Carried(pub(crate) Option<Message>);
 
+impl From<Message> for Carried {
+    fn from(message: Message) -> Self {
+        Self(Some(message))
+    }
+}
+
 impl Carried {
     pub const NONE: Self = Self(None);
 

@@ -4,8 +4,8 @@ use std::{sync::Arc, time::Duration};
 
 use enlace_common::{Category, Cause, Digit, Digits};
 use enlace_mappings::{
-    Backward, CallEvent, CallingNumber, Charge, Charging, IdentityRequest, Initiator, Number,
-    Release, Setup, Signalling, TariffKey,
+    Backward, CallEvent, CallingNumber, Charge, Charging, IdentityRequest, Number, Release, Setup,
+    Signalling, TariffKey,
 };
 
 /// Something that a subscriber waits for.
@@ -64,7 +64,7 @@ impl Script {
     }
 
     pub fn dial(self, digits: Digits, complete: bool) -> Self {
-        self.send(CallEvent::Digits { digits, complete })
+        self.send(CallEvent::digits(digits, complete))
     }
 
     /// Presses keys in DTMF, five a second; `*` is code 11 and `#` code 12.
@@ -76,7 +76,7 @@ impl Script {
     }
 
     pub fn offer(self) -> Self {
-        self.send(CallEvent::Offering)
+        self.send(CallEvent::OFFERING)
     }
 
     pub fn hang_up(self) -> Self {
@@ -122,11 +122,11 @@ impl Script {
     }
 
     pub fn clear_back(self) -> Self {
-        self.send(CallEvent::Suspend(Initiator::Network))
+        self.send(CallEvent::CLEAR_BACK)
     }
 
     pub fn reanswer(self) -> Self {
-        self.send(CallEvent::Resume(Initiator::Network))
+        self.send(CallEvent::RE_ANSWER)
     }
 
     fn then(mut self, step: Step) -> Self {

@@ -129,8 +129,8 @@ impl Subscriber {
             CallEvent::Identity(_) => self.cues.push(Cue::Identity),
             CallEvent::AddressComplete(_) => self.cues.push(Cue::AddressComplete),
             CallEvent::Answer(_) => self.cues.extend([Cue::AddressComplete, Cue::Answer]),
-            CallEvent::Suspend(Initiator::Network) => self.cues.push(Cue::ClearBack),
-            CallEvent::Offering => self.cues.push(Cue::Offering),
+            CallEvent::Suspend(Initiator::Network, _) => self.cues.push(Cue::ClearBack),
+            CallEvent::Offering(_) => self.cues.push(Cue::Offering),
             _ => {}
         }
         None
@@ -186,8 +186,8 @@ impl Subscriber {
                 outcome.tariff = outcome.tariff.or(charging.tariff);
                 outcome.pulses += u64::from(charging.pulses.unwrap_or(0));
             }
-            CallEvent::Offering => outcome.offerings += 1,
-            CallEvent::Suspend(Initiator::Network) => outcome.clear_backs += 1,
+            CallEvent::Offering(_) => outcome.offerings += 1,
+            CallEvent::Suspend(Initiator::Network, _) => outcome.clear_backs += 1,
             CallEvent::Release(release) => outcome.cause = Some(release.cause),
             _ => {}
         }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use enlace_common::{Cause, Cic};
+use enlace_common::{Cause, Cic, Digits};
 use enlace_isup::{
     AutomaticCongestionLevel, BackwardCallIndicators, CauseIndicators, Message, MessageType,
     procedures::{Action, Alarm, Anomaly, Circuit, Env, Phase, State},
@@ -29,8 +29,6 @@ pub(super) struct CallData {
     /// The backward call indicators last sent.
     indicators: Option<BackwardCallIndicators>,
     category_asked: bool,
-    /// A message whose optional part is to go with the event that comes next.
-    companion: Option<Message>,
 }
 
 impl CallData {
@@ -44,24 +42,15 @@ impl CallData {
         env: &mut Env<'_>,
     ) -> u32 {
         use MessageType as M;
-        let companion = self.companion.take();
-        let accompany = |mut message: Message| {
-            let companion = companion.iter().filter(|companion| companion.kind() == message.kind());
-            let optional: Vec<_> = companion.flat_map(Message::optional).collect();
-            optional.into_iter().for_each(|(code, value)| message.push(code, value));
-            message
-        };
         let message = match event {
             CallEvent::Setup(setup) => {
                 seize(*setup, circuit, profile, env);
                 None
             }
-            CallEvent::Digits { digits, complete } => {
-                let parts = write::address_signals(digits, complete, profile);
-                parts
-                    .into_iter()
-                    .filter(|part| !part.is_empty())
-                    .for_each(|part| circuit.send(accompany(write::sam(part)), env));
+            CallEvent::Digits { digits, complete, carried } => {
+                let [first, rest] = write::address_signals(digits, complete, profile);
+                send_signals(first, carried, circuit, env);
+                send_signals(rest, Carried::NONE, circuit, env);
                 None
             }
             CallEvent::Continuity => {
@@ -94,21 +83,17 @@ impl CallData {
             CallEvent::Progress(backward) => {
                 self.backward((M::ACM, M::CPG), backward, circuit, profile)
             }
-            CallEvent::Offering => Some(Message::new(M::OPR)),
-            CallEvent::ForwardTransfer => Some(Message::new(M::FOT)),
-            CallEvent::Suspend(initiator) => Some(write::suspension(M::SUS, initiator)),
-            CallEvent::Resume(initiator) => Some(write::suspension(M::RES, initiator)),
-            CallEvent::Relay(Carried(Some(message))) if is_plain(message.kind()) => {
-                self.companion = Some(message);
-                None
-            }
+            CallEvent::Offering(carried) => Some(carried.into_message(M::OPR)),
+            CallEvent::ForwardTransfer(carried) => Some(carried.into_message(M::FOT)),
+            CallEvent::Suspend(by, carried) => Some(write::suspension(M::SUS, by, carried)),
+            CallEvent::Resume(by, carried) => Some(write::suspension(M::RES, by, carried)),
             CallEvent::Relay(carried) => carried.0,
             CallEvent::MoreDigits | CallEvent::PulsesSent(_) => None,
         };
         if let Some(message) =
             message.filter(|message| profile.procedures.recognition.message(message.kind()))
         {
-            circuit.send(accompany(message), env);
+            circuit.send(message, env);
         }
         0
     }
@@ -131,13 +116,6 @@ impl CallData {
     }
 }
 
-/// Whether the event for a message has no place for its optional part. National ISUP gives these
-/// messages none, so the rare one that has it is relayed just before its event.
-fn is_plain(kind: MessageType) -> bool {
-    use MessageType as M;
-    matches!(kind, M::SAM | M::SUS | M::RES | M::OPR | M::FOT)
-}
-
 fn seize(setup: Setup, circuit: &mut Circuit, profile: &Profile, env: &mut Env<'_>) {
     if !circuit.is_available() {
         return env.actions.push(Action::Repeat);
@@ -148,8 +126,12 @@ fn seize(setup: Setup, circuit: &mut Circuit, profile: &Profile, env: &mut Env<'
     if pending {
         circuit.await_previous_check();
     }
-    if !rest.is_empty() {
-        circuit.send(write::sam(rest), env);
+    send_signals(rest, Carried::NONE, circuit, env);
+}
+
+fn send_signals(signals: Digits, carried: Carried, circuit: &mut Circuit, env: &mut Env<'_>) {
+    if !signals.is_empty() {
+        circuit.send(write::sam(signals, carried), env);
     }
 }
 
@@ -224,9 +206,6 @@ impl Line {
         let level = message.get().filter(|_| kind == MessageType::REL);
         if let Some(AutomaticCongestionLevel { level: level @ (1 | 2), .. }) = level {
             cx.report(Report::Congestion(level));
-        }
-        if is_plain(kind) && message.optional().next().is_some() {
-            cx.report(Report::Call(cic, CallEvent::Relay(Carried(Some(message.clone())))));
         }
         match read::event(message, &self.profile) {
             Ok(event) => {

@@ -5,7 +5,7 @@ use enlace_isup::*;
 
 use super::Profile;
 use crate::{
-    Backward, Bearer, CallEvent, CallingNumber, Carried, Charge, Charging, Diversion, Identity,
+    Backward, Bearer, CallEvent, CallingNumber, Charge, Charging, Diversion, Identity,
     IdentityRequest, Initiator, Number, Release, Setup, Signalling, TariffKey,
 };
 
@@ -17,7 +17,7 @@ pub(super) fn event(message: Message, profile: &Profile) -> Result<CallEvent, Ca
         M::SAM => {
             let SubsequentNumber(signals) = message.get().ok_or(Cause::ADDRESS_INCOMPLETE)?;
             let (digits, complete) = signals.split_st();
-            CallEvent::Digits { digits: dialled(digits)?, complete }
+            CallEvent::Digits { digits: dialled(digits)?, complete, carried: message.into() }
         }
         M::COT => CallEvent::Continuity,
         M::INR => CallEvent::IdentityRequest(identity_request(message)),
@@ -28,14 +28,14 @@ pub(super) fn event(message: Message, profile: &Profile) -> Result<CallEvent, Ca
         M::TAS => CallEvent::Charging(Charging {
             tariff: message.get().map(|TariffIndicator { tariff, .. }| TariffKey(tariff)),
             pulses: message.get().map(|PulseIndicator { pulses, .. }| pulses.into()),
-            carried: Carried(Some(message)),
+            carried: message.into(),
         }),
-        M::OPR => CallEvent::Offering,
-        M::FOT => CallEvent::ForwardTransfer,
-        M::SUS => CallEvent::Suspend(initiator(&message)),
-        M::RES => CallEvent::Resume(initiator(&message)),
+        M::OPR => CallEvent::Offering(message.into()),
+        M::FOT => CallEvent::ForwardTransfer(message.into()),
+        M::SUS => CallEvent::Suspend(initiator(&message), message.into()),
+        M::RES => CallEvent::Resume(initiator(&message), message.into()),
         M::REL => CallEvent::Release(release(message, profile)),
-        _ => CallEvent::Relay(Carried(Some(message))),
+        _ => CallEvent::Relay(message.into()),
     })
 }
 
@@ -72,7 +72,7 @@ fn setup(iam: Message, profile: &Profile) -> Result<Setup, Cause> {
         echo_control: connection.echo_control,
         international: forward.international,
         interworking: forward.interworking,
-        carried: Carried(Some(iam)),
+        carried: iam.into(),
     })
 }
 
@@ -123,7 +123,7 @@ fn identity_request(inr: Message) -> IdentityRequest {
         original_called: false,
         malicious_call: asked.malicious_call,
         hold: asked.holding,
-        carried: Carried(Some(inr)),
+        carried: inr.into(),
     }
 }
 
@@ -138,7 +138,7 @@ fn identity(inf: Message, profile: &Profile) -> Identity {
     let category = inf
         .get()
         .map(|CallingPartysCategory { category, .. }| profile.categories_received.apply(category));
-    Identity { calling: identified(&inf), category, diversion: None, carried: Carried(Some(inf)) }
+    Identity { calling: identified(&inf), category, diversion: None, carried: inf.into() }
 }
 
 /// The spare code counts as charge.
@@ -164,7 +164,7 @@ fn backward(message: Message) -> Backward {
         forwarded: (Event::FORWARDED_ON_BUSY..=Event::FORWARDED_UNCONDITIONAL).contains(&event)
             || message.value(ParameterCode::CALL_DIVERSION_INFORMATION).is_some(),
         cause: message.get().map(|CauseIndicators { cause, .. }| cause),
-        carried: Carried(Some(message)),
+        carried: message.into(),
     }
 }
 
@@ -180,5 +180,5 @@ fn release(rel: Message, profile: &Profile) -> Release {
     let unreadable =
         || CauseIndicators::new(Cause::NORMAL_UNSPECIFIED, Location::BEYOND_INTERWORKING);
     let CauseIndicators { cause, location, .. } = rel.get().unwrap_or_else(unreadable);
-    Release { cause: profile.causes_received.apply(cause), location, carried: Carried(Some(rel)) }
+    Release { cause: profile.causes_received.apply(cause), location, carried: rel.into() }
 }

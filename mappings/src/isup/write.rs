@@ -8,8 +8,8 @@ use enlace_isup::*;
 
 use super::{Profile, read};
 use crate::{
-    Backward, Bearer, CallingNumber, Charge, Charging, Diversion, Identity, IdentityRequest,
-    Initiator, Release, Setup, border::with_number,
+    Backward, Bearer, CallingNumber, Carried, Charge, Charging, Diversion, Identity,
+    IdentityRequest, Initiator, Release, Setup, border::with_number,
 };
 
 /// The address signals that a called or subsequent number holds (national ISUP, Q.763 §4).
@@ -22,8 +22,8 @@ pub(super) fn address_signals(digits: Digits, complete: bool, profile: &Profile)
     [signals.take(SIGNALS_IN_A_MESSAGE), signals.skip(SIGNALS_IN_A_MESSAGE)]
 }
 
-pub(super) fn sam(signals: Digits) -> Message {
-    Message::new(MessageType::SAM).with(&SubsequentNumber(signals))
+pub(super) fn sam(signals: Digits, carried: Carried) -> Message {
+    carried.into_message(MessageType::SAM).with(&SubsequentNumber(signals))
 }
 
 pub(super) fn iam(setup: Setup, signals: Digits, profile: &Profile) -> Message {
@@ -233,8 +233,8 @@ pub(super) fn tas(charging: Charging) -> impl Iterator<Item = Message> {
     charging.carried.0.or(tariff).into_iter().chain(pulses)
 }
 
-pub(super) fn suspension(kind: MessageType, initiator: Initiator) -> Message {
-    Message::new(kind).with(&SuspendResumeIndicators {
+pub(super) fn suspension(kind: MessageType, initiator: Initiator, carried: Carried) -> Message {
+    carried.into_message(kind).with(&SuspendResumeIndicators {
         network_initiated: initiator == Initiator::Network,
         spare: 0,
     })

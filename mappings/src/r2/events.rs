@@ -16,7 +16,7 @@ use crate::{
 pub(super) fn command(event: CallEvent, profile: &Profile) -> Option<Command> {
     Some(match event {
         CallEvent::Setup(setup) => Command::Seize(address(&setup, profile)),
-        CallEvent::Digits { digits, complete } => Command::Digits { digits, complete },
+        CallEvent::Digits { digits, complete, .. } => Command::Digits { digits, complete },
         CallEvent::Continuity => Command::Continuity,
         CallEvent::MoreDigits => Command::NextDigit,
         CallEvent::Proceeding(_) => Command::Proceeding,
@@ -29,9 +29,9 @@ pub(super) fn command(event: CallEvent, profile: &Profile) -> Option<Command> {
             Command::Answer(outcome(&Backward { subscriber_free: true, cause: None, ..backward }))
         }
         CallEvent::Charging(charging) => Command::Pulses(charging.pulses?),
-        CallEvent::Offering => Command::Offer,
-        CallEvent::Suspend(Initiator::Network) => Command::ClearBack,
-        CallEvent::Resume(Initiator::Network) => Command::Reanswer,
+        CallEvent::Offering(_) => Command::Offer,
+        CallEvent::Suspend(Initiator::Network, _) => Command::ClearBack,
+        CallEvent::Resume(Initiator::Network, _) => Command::Reanswer,
         CallEvent::Release(release) => Command::Release(profile.condition_sent(release.cause)),
         _ => return None,
     })
@@ -86,10 +86,9 @@ fn event(indication: Indication, profile: &Profile) -> CallEvent {
             interworking: true,
             ..Setup::new(Signalling::R2, number(first.map_or(Digits::EMPTY, Digits::from)))
         })),
-        Indication::Digit(digit) => CallEvent::Digits {
-            digits: digit.map_or(Digits::EMPTY, Digits::from),
-            complete: digit.is_none(),
-        },
+        Indication::Digit(digit) => {
+            CallEvent::digits(digit.map_or(Digits::EMPTY, Digits::from), digit.is_none())
+        }
         Indication::Identity { category, calling } => CallEvent::Identity(Identity {
             calling: calling.map(|digits| CallingNumber {
                 number: number(digits),
@@ -109,11 +108,11 @@ fn event(indication: Indication, profile: &Profile) -> CallEvent {
         Indication::Answer => {
             CallEvent::Answer(Backward { interworking: true, ..Default::default() })
         }
-        Indication::ClearBack => CallEvent::Suspend(Initiator::Network),
-        Indication::Reanswer => CallEvent::Resume(Initiator::Network),
+        Indication::ClearBack => CallEvent::CLEAR_BACK,
+        Indication::Reanswer => CallEvent::RE_ANSWER,
         Indication::Pulse => CallEvent::Charging(Charging::pulses(1)),
         Indication::PulseSent => CallEvent::PulsesSent(1),
-        Indication::Offer => CallEvent::Offering,
+        Indication::Offer => CallEvent::OFFERING,
     }
 }
 

@@ -16,7 +16,7 @@ use crate::{
 pub(super) fn command(event: CallEvent, profile: &Profile) -> Option<Command> {
     Some(match event {
         CallEvent::Setup(setup) => Command::Seize(initial_address(&setup, profile)),
-        CallEvent::Digits { digits, complete } => {
+        CallEvent::Digits { digits, complete, .. } => {
             Command::Signals(signals(digits, complete, profile))
         }
         CallEvent::Continuity => Command::Continuity,
@@ -46,10 +46,10 @@ pub(super) fn command(event: CallEvent, profile: &Profile) -> Option<Command> {
             Command::Answer(address_complete(&backward), answer)
         }
         CallEvent::Charging(charging) => Command::Pulses(charging.pulses?),
-        CallEvent::Offering => Command::Offer,
-        CallEvent::ForwardTransfer => Command::ForwardTransfer,
-        CallEvent::Suspend(Initiator::Network) => Command::ClearBack,
-        CallEvent::Resume(Initiator::Network) => Command::Reanswer,
+        CallEvent::Offering(_) => Command::Offer,
+        CallEvent::ForwardTransfer(_) => Command::ForwardTransfer,
+        CallEvent::Suspend(Initiator::Network, _) => Command::ClearBack,
+        CallEvent::Resume(Initiator::Network, _) => Command::Reanswer,
         CallEvent::Release(release) => Command::Release(profile.failure_sent(release.cause)),
         _ => return None,
     })
@@ -61,7 +61,7 @@ pub(super) fn event(indication: Indication, profile: &Profile) -> CallEvent {
         Indication::Seized(address) => CallEvent::Setup(Box::new(setup(address, profile))),
         Indication::Signals(signals) => {
             let (digits, complete) = signals.split_st();
-            CallEvent::Digits { digits, complete }
+            CallEvent::digits(digits, complete)
         }
         Indication::Continuity => CallEvent::Continuity,
         Indication::Request(request) => CallEvent::IdentityRequest(IdentityRequest {
@@ -93,10 +93,10 @@ pub(super) fn event(indication: Indication, profile: &Profile) -> CallEvent {
         }
         Indication::Pulses(count) => CallEvent::Charging(Charging::pulses(count.into())),
         Indication::PulsesSent(count) => CallEvent::PulsesSent(count.into()),
-        Indication::Offer => CallEvent::Offering,
-        Indication::ForwardTransfer => CallEvent::ForwardTransfer,
-        Indication::ClearBack => CallEvent::Suspend(Initiator::Network),
-        Indication::Reanswer => CallEvent::Resume(Initiator::Network),
+        Indication::Offer => CallEvent::OFFERING,
+        Indication::ForwardTransfer => CallEvent::FORWARD_TRANSFER,
+        Indication::ClearBack => CallEvent::CLEAR_BACK,
+        Indication::Reanswer => CallEvent::RE_ANSWER,
     }
 }
 

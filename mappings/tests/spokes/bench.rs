@@ -164,7 +164,7 @@ fn describe_event(event: &CallEvent) -> String {
     let st = |complete| if complete { "." } else { "" };
     match event {
         CallEvent::Setup(setup) => format!("setup {}{}", setup.called.digits, st(setup.complete)),
-        CallEvent::Digits { digits, complete } => format!("digits {digits}{}", st(*complete)),
+        CallEvent::Digits { digits, complete, .. } => format!("digits {digits}{}", st(*complete)),
         CallEvent::IdentityRequest(_) => "identity request".into(),
         CallEvent::Identity(Identity { category, calling, .. }) => {
             let category = category.map_or("-".into(), |it| it.to_string());
@@ -178,8 +178,10 @@ fn describe_event(event: &CallEvent) -> String {
         CallEvent::Answer(_) => "answer".into(),
         CallEvent::Charging(charging) => format!("pulses {}", charging.pulses.unwrap_or(0)),
         CallEvent::PulsesSent(count) => format!("sent {count}"),
-        CallEvent::Suspend(Initiator::Network) => "clear-back".into(),
-        CallEvent::Resume(Initiator::Network) => "re-answer".into(),
+        CallEvent::Suspend(Initiator::Network, _) => "clear-back".into(),
+        CallEvent::Resume(Initiator::Network, _) => "re-answer".into(),
+        CallEvent::Offering(_) => "offering".into(),
+        CallEvent::ForwardTransfer(_) => "forwardtransfer".into(),
         CallEvent::Release(release) => format!("release {}", release.cause.0),
         other => format!("{other:?}").to_lowercase(),
     }
@@ -210,7 +212,7 @@ pub(crate) fn setup(setup: Setup) -> CallEvent {
 
 pub(crate) fn more(number: &str) -> CallEvent {
     let Setup { called, complete, .. } = call(number);
-    CallEvent::Digits { digits: called.digits, complete }
+    CallEvent::digits(called.digits, complete)
 }
 
 pub(crate) fn identity_request(calling: bool) -> CallEvent {
@@ -249,6 +251,3 @@ pub(crate) fn pulses(count: u32) -> CallEvent {
 pub(crate) fn release(cause: u8) -> CallEvent {
     CallEvent::Release(Release::here(Cause(cause)))
 }
-
-pub(crate) const CLEAR_BACK: CallEvent = CallEvent::Suspend(Initiator::Network);
-pub(crate) const RE_ANSWER: CallEvent = CallEvent::Resume(Initiator::Network);

@@ -189,9 +189,9 @@ fn any_event(rng: &mut Rng) -> CallEvent {
         5 => alerting(),
         6 | 7 => answer(),
         8 => pulses(2),
-        9 => CallEvent::Offering,
-        10 => CLEAR_BACK,
-        11 => RE_ANSWER,
+        9 => CallEvent::OFFERING,
+        10 => CallEvent::CLEAR_BACK,
+        11 => CallEvent::RE_ANSWER,
         12 => CallEvent::Continuity,
         _ => CallEvent::MoreDigits,
     }

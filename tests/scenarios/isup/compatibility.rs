@@ -1,6 +1,6 @@
 //! Q.784.1 group 1.6 under the national rules, and the 272-octet limit.
 
-use enlace_tests::Lab;
+use enlace_tests::{Lab, route_mut};
 
 use crate::wire::*;
 
@@ -67,6 +67,10 @@ fn transit_passes_the_unknown_parameters_of_every_message() {
         lab.run(&format!("a1 > {message} 01 f4 01 aa 00 \n b1 < {message} 01 f4 01 aa 00"));
     }
     lab.run("a1 > OPR 00 \n b1 < OPR 00").cleared();
+    let (iam, sam) =
+        (format!("IAM {ORDINARY} 02 00 04 03 10 42 00"), "SAM 02 04 02 80 01 f4 01 aa 00");
+    Lab::with(|config| route_mut(config, "b").overlap = true)
+        .run(&format!("a1 > {iam} \n b1 < {iam} \n a1 > {sam} \n b1 < {sam}"));
 }
 
 #[test]

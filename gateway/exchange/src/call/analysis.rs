@@ -1,7 +1,7 @@
 //! From the first digits to the decision to route (Q.764 §2.1.1, §2.1.2).
 
 use enlace_common::{Category, Cause, Digits};
-use enlace_mappings::{CallEvent, Release};
+use enlace_mappings::{CallEvent, Carried, Release};
 
 use super::{Control, Stage, Timer};
 use crate::{config::Direction, dial_plan::Row, tables::prefixed};
@@ -38,7 +38,7 @@ impl Control<'_, '_> {
         }
     }
 
-    pub(super) fn on_digits(&mut self, digits: Digits, complete: bool) {
+    pub(super) fn on_digits(&mut self, digits: Digits, complete: bool, carried: Carried) {
         if self.call.routing.extent == Extent::Complete
             || !matches!(self.call.stage, Stage::Analysing | Stage::Routing)
         {
@@ -47,7 +47,7 @@ impl Control<'_, '_> {
         let setup = &mut self.call.setup;
         setup.called.digits = prefixed(setup.called.digits, digits);
         setup.complete |= complete;
-        self.analyse();
+        self.analyse_after(carried);
     }
 
     pub(super) fn on_continuity(&mut self) {
@@ -62,6 +62,11 @@ impl Control<'_, '_> {
 
     /// Takes the call as far as what is known of it allows.
     pub(super) fn analyse(&mut self) {
+        self.analyse_after(Carried::NONE);
+    }
+
+    /// `sam` brought the latest digits, and goes on with them if the call is already routed.
+    fn analyse_after(&mut self, sam: Carried) {
         if !self.pass_admission() {
             return self.fail(Cause::SWITCHING_EQUIPMENT_CONGESTION);
         }
@@ -74,7 +79,7 @@ impl Control<'_, '_> {
             return self.on_route_failure(Release::here(cause));
         }
         if self.call.stage == Stage::Routing {
-            self.forward_digits();
+            self.forward_digits(sam);
             return self.await_digits();
         }
         let extent = self.call.routing.extent;

@@ -28,11 +28,11 @@ impl Control<'_, '_> {
         }
     }
 
-    pub(super) fn on_offering(&mut self) {
+    pub(super) fn on_offering(&mut self, offering: CallEvent) {
         let call = &*self.call;
         // §1.4.3.1: within one system the sequence is for the two ends to check.
         if call.is_transit(Signalling::Isup) || call.is_transit(Signalling::Tup) {
-            return self.forward(CallEvent::Offering);
+            return self.forward(offering);
         }
         if call.stage == Stage::Intercepted {
             return self.fail(Cause::NORMAL_UNSPECIFIED);
@@ -47,7 +47,7 @@ impl Control<'_, '_> {
             self.start_timer(Timer::Top, call.onward_timers().top);
         }
         self.call.intrusion = Intrusion::Offered;
-        self.forward(CallEvent::Offering);
+        self.forward(offering);
     }
 
     /// The operator hears the interception tone; where none can be played, the call just fails.

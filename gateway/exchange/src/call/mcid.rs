@@ -47,7 +47,7 @@ impl Control<'_, '_> {
         let Some(served) = &mut self.call.served else { return };
         let (now, flash) = (self.io.now, self.office.tables.mcid.flash.clone());
         match event {
-            CallEvent::Suspend(Initiator::Network) => {
+            CallEvent::Suspend(Initiator::Network, _) => {
                 served.on_hook.get_or_insert(now);
                 if self.call.stage == Stage::Identifiable {
                     self.start_timer(
@@ -56,7 +56,7 @@ impl Control<'_, '_> {
                     );
                 }
             }
-            CallEvent::Resume(Initiator::Network) => {
+            CallEvent::Resume(Initiator::Network, _) => {
                 self.call.timers.stop(Timer::Flash);
                 if served.on_hook.take().is_some_and(|since| flash.contains(&(now - since))) {
                     self.invoke_mcid();

@@ -14,7 +14,7 @@ use std::{sync::Arc, time::Duration};
 
 use charging::Metering;
 use enlace_common::{Category, Cause, Digits, Time, Timers};
-use enlace_mappings::{CallEvent, NoticeKind, Release, Setup, Signalling};
+use enlace_mappings::{CallEvent, Carried, NoticeKind, Release, Setup, Signalling};
 use identity::Identification;
 use intrusion::Intrusion;
 use jiff::Timestamp;
@@ -219,12 +219,14 @@ impl Control<'_, '_> {
 
     fn on_forward(&mut self, event: CallEvent) {
         match event {
-            CallEvent::Digits { digits, complete } => self.on_digits(digits, complete),
+            CallEvent::Digits { digits, complete, carried } => {
+                self.on_digits(digits, complete, carried)
+            }
             CallEvent::Continuity => self.on_continuity(),
             CallEvent::Identity(identity) => self.on_identity(identity),
-            CallEvent::Offering => self.on_offering(),
-            CallEvent::Suspend(_) | CallEvent::Resume(_) => self.on_caller_suspension(event),
-            CallEvent::ForwardTransfer | CallEvent::Relay(_) => self.forward(event),
+            CallEvent::Offering(_) => self.on_offering(event),
+            CallEvent::Suspend(..) | CallEvent::Resume(..) => self.on_caller_suspension(event),
+            CallEvent::ForwardTransfer(_) | CallEvent::Relay(_) => self.forward(event),
             CallEvent::Progress(_) if self.call.is_transit(Signalling::Isup) => self.forward(event),
             _ => {}
         }
@@ -243,7 +245,7 @@ impl Control<'_, '_> {
             CallEvent::Progress(backward) => self.on_progress(backward),
             CallEvent::Answer(backward) => self.on_answer(backward),
             CallEvent::Charging(charging) => self.on_charging(charging),
-            CallEvent::Suspend(_) | CallEvent::Resume(_) => self.on_called_suspension(event),
+            CallEvent::Suspend(..) | CallEvent::Resume(..) => self.on_called_suspension(event),
             CallEvent::Relay(_) => self.backward(event),
             _ => {}
         }
@@ -255,7 +257,7 @@ impl Control<'_, '_> {
         {
             match timer {
                 Timer::Incomplete => self.fail(Cause::ADDRESS_INCOMPLETE),
-                Timer::Interdigit => self.on_digits(Default::default(), true),
+                Timer::Interdigit => self.on_digits(Digits::EMPTY, true, Carried::NONE),
                 Timer::Identity => self.on_identity_timeout(),
                 Timer::Answer => self.on_no_answer(),
                 Timer::ClearBack | Timer::Suspend => self.fail(Cause::RECOVERY_ON_TIMER_EXPIRY),

@@ -1,7 +1,7 @@
 //! Taking an outgoing circuit, with overflow and repeat attempts (Q.764 §2.8.1).
 
 use enlace_common::{Category, Cause};
-use enlace_mappings::{CallEvent, Release, Setup, Signalling};
+use enlace_mappings::{CallEvent, Carried, Release, Setup, Signalling};
 
 use super::{Control, Leg, Stage, analysis::Extent};
 use crate::{
@@ -161,13 +161,13 @@ impl Control<'_, '_> {
     }
 
     /// Sends the digits that have come since the set-up.
-    pub(super) fn forward_digits(&mut self) {
+    pub(super) fn forward_digits(&mut self, carried: Carried) {
         let Some(leg) = &self.call.outgoing else { return };
         let all = self.office.tables.onward(self.call.record.called, &leg.config).digits;
         let digits = all.skip(std::mem::replace(&mut self.call.routing.sent, all.len()));
         let complete = self.call.routing.extent == Extent::Complete;
         if complete || !digits.is_empty() {
-            self.forward(CallEvent::Digits { digits, complete });
+            self.forward(CallEvent::Digits { digits, complete, carried });
         }
     }
 

@@ -104,12 +104,11 @@ impl Control<'_, '_> {
             false => timers.clear_back,
         };
         let (timer, duration) = match event {
-            CallEvent::Suspend(Initiator::Network) | CallEvent::Resume(Initiator::Network) => {
-                (Timer::ClearBack, clear_back)
-            }
+            CallEvent::Suspend(Initiator::Network, _)
+            | CallEvent::Resume(Initiator::Network, _) => (Timer::ClearBack, clear_back),
             _ => (Timer::Suspend, timers.suspend),
         };
-        if matches!(event, CallEvent::Resume(_)) {
+        if matches!(event, CallEvent::Resume(..)) {
             self.call.timers.stop(timer);
         } else if self.call.stage == Stage::Answered && !self.call.timers.is_running(timer) {
             self.start_timer(timer, duration);

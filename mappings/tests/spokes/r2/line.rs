@@ -4,7 +4,6 @@ use enlace_common::BlockKind::{Hardware, Maintenance};
 use enlace_mappings::Activity;
 
 use super::*;
-use crate::bench::{CLEAR_BACK, RE_ANSWER};
 
 const BLOCKED: &str = "line 1101";
 
@@ -24,8 +23,8 @@ fn clear_back_and_re_answer_keep_their_spacing() {
     outgoing.calling_and_answered().line("11").after_ms(300).gives("clear-back");
     outgoing.wait_ms(200).line("01").after_ms(300).gives("re-answer").we_clear();
     let mut incoming = bench();
-    incoming.called_and_answered().ask(CLEAR_BACK).gives("line 1101").wait(1);
-    incoming.ask(RE_ANSWER).gives(ANSWERED).they_clear();
+    incoming.called_and_answered().ask(CallEvent::CLEAR_BACK).gives("line 1101").wait(1);
+    incoming.ask(CallEvent::RE_ANSWER).gives(ANSWERED).they_clear();
 }
 
 #[test]

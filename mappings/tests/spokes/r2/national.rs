@@ -5,7 +5,7 @@ use enlace_mappings::{CallingNumber, Diversion, Identity};
 use enlace_r2::{Direction, Side};
 
 use super::*;
-use crate::bench::{CLEAR_BACK, RE_ANSWER, busy_in_band, digits, identity_request, pulses};
+use crate::bench::{busy_in_band, digits, identity_request, pulses};
 
 /// The categories of II-1 to II-15 (national procedures §4.5).
 const CATEGORIES: [u8; 15] =
@@ -60,7 +60,12 @@ fn metering_pulses_are_paced_and_reported_as_each_starts() {
 #[test]
 fn pulses_wait_out_a_clear_back_which_is_never_as_short_as_a_pulse() {
     let mut bench = bench_with("uruguay", "metering_bit = 'a'");
-    bench.called_and_answered().ask(CLEAR_BACK).ask(pulses(1)).ask(RE_ANSWER).gives("line 1101");
+    bench
+        .called_and_answered()
+        .ask(CallEvent::CLEAR_BACK)
+        .ask(pulses(1))
+        .ask(CallEvent::RE_ANSWER)
+        .gives("line 1101");
     bench.after_ms(450).gives(ANSWERED).after_ms(450).gives("sent 1; line 1101");
 }
 
@@ -86,7 +91,7 @@ fn an_operator_calling_out_offers_by_a_forward_pulse() {
     let mut bench = bench_with("uruguay", "offering_bit = 'a'");
     bench.calling(of_category(0x09)).reply(3).gives("forward 5");
     bench.reply(3).gives("address complete 17; deaf; through");
-    bench.ask(CallEvent::Offering).gives("line 1001").after_ms(150).gives("line 0001");
+    bench.ask(CallEvent::OFFERING).gives("line 1001").after_ms(150).gives("line 0001");
     bench.line("01").after_ms(20).gives("answer").we_clear();
 }
 

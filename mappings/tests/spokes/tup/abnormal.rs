@@ -3,7 +3,7 @@
 use enlace_mappings::{CallEvent, Setup};
 
 use super::*;
-use crate::bench::{CLEAR_BACK, more, release};
+use crate::bench::{more, release};
 
 #[test]
 fn t2_runs_from_the_latest_address_message() {
@@ -48,7 +48,7 @@ fn a_release_after_answer_is_clear_back_and_then_cfl() {
     let mut bench = bench();
     bench.called_and_answered().ask(release(16)).gives(CBK);
     bench.after(120).gives("timer-expired; 55").far(CLF).gives(RLG).is_idle();
-    bench.called_and_answered().ask(CLEAR_BACK).skip().ask(release(16)).gives("");
+    bench.called_and_answered().ask(CallEvent::CLEAR_BACK).skip().ask(release(16)).gives("");
     bench.after(120).gives("timer-expired; 55");
 }
 

@@ -4,7 +4,7 @@ use enlace_common::BlockKind::Maintenance;
 use enlace_mappings::{Backward, Bearer, CallEvent, Charge, Setup, Signalling};
 
 use super::*;
-use crate::bench::{CLEAR_BACK, RE_ANSWER, free, more, release};
+use crate::bench::{free, more, release};
 
 #[test]
 fn q783_2_1_1_iam_from_the_controlling_end() {
@@ -144,18 +144,23 @@ fn q783_3_3_caller_clears_after_answer() {
 #[test]
 fn q783_3_4_caller_clears_after_clear_back() {
     bench().calling_and_answered().far(CBK).gives("clear-back").we_clear();
-    bench().called_and_answered().ask(CLEAR_BACK).gives(CBK).they_clear();
+    bench().called_and_answered().ask(CallEvent::CLEAR_BACK).gives(CBK).they_clear();
 }
 
 #[test]
 fn q783_3_5_re_answer() {
     bench().calling_and_answered().far(CBK).far(RAN).gives("clear-back; re-answer").we_clear();
-    bench().called_and_answered().ask(CLEAR_BACK).ask(RE_ANSWER).gives("36; 56").they_clear();
+    bench()
+        .called_and_answered()
+        .ask(CallEvent::CLEAR_BACK)
+        .ask(CallEvent::RE_ANSWER)
+        .gives("36; 56")
+        .they_clear();
 }
 
 #[test]
 fn forward_transfer() {
-    bench().calling_and_answered().ask(CallEvent::ForwardTransfer).gives("66");
+    bench().calling_and_answered().ask(CallEvent::FORWARD_TRANSFER).gives("66");
     bench().called_and_answered().far("66").gives("forwardtransfer");
 }
 

@@ -134,7 +134,7 @@ fn an_offering_after_the_onward_leg_has_gone_gets_cfl() {
 fn an_operator_calling_out_is_held_on_busy_and_may_offer() {
     let mut bench = bench();
     bench.ask(operator()).skip().far("65").gives("address complete 17").wait(80).gives("");
-    bench.ask(CallEvent::Offering).gives("1D").far(ANC).gives("answer").we_clear();
+    bench.ask(CallEvent::OFFERING).gives("1D").far(ANC).gives("answer").we_clear();
     bench.ask(operator()).far("65").skip().far(CFL).gives("release 31; 46");
 }
 

@@ -225,7 +225,7 @@ impl Control<'_, '_> {
             (CallEvent::Answer(_), Stage::Routing | Stage::Alerting) => {
                 return self.on_called_answer(event);
             }
-            (CallEvent::Suspend(Initiator::Network), Stage::Answered)
+            (CallEvent::Suspend(Initiator::Network, _), Stage::Answered)
                 if service.withholds_clear_back() =>
             {
                 let since = *service.on_hook.get_or_insert(now);
@@ -235,7 +235,7 @@ impl Control<'_, '_> {
                 self.watch_for_flash(&event);
                 return None;
             }
-            (CallEvent::Resume(Initiator::Network), _)
+            (CallEvent::Resume(Initiator::Network, _), _)
                 if let Some(since) = service.on_hook.take() =>
             {
                 let flashed = flash.contains(&(now - since)) && service.suspension.is_none();
@@ -289,7 +289,7 @@ impl Control<'_, '_> {
         service.on_hook = None;
         match service.clear_back_disconnects() && self.call.stage == Stage::Answered {
             true => self.end_onward(Release::here(Cause::NORMAL_CLEARING), Party::Called),
-            false => self.on_called_suspension(CallEvent::Suspend(Initiator::Network)),
+            false => self.on_called_suspension(CallEvent::CLEAR_BACK),
         }
     }
 
