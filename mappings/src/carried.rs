@@ -3,7 +3,7 @@
 use enlace_common::Cause;
 use enlace_isup::{
     ClosedUserGroup, ForwardCallIndicators, Message, MessageType, OptionalForwardCallIndicators,
-    ParameterCode, Preference,
+    ParameterCode, Preference, Qualifier,
 };
 
 /// The ISUP message that an event came from, if any. An outgoing ISUP circuit starts from it, so
@@ -35,6 +35,15 @@ impl Carried {
             Preference::REQUIRED => Some(Cause::SERVICE_NOT_AVAILABLE),
             _ => (group == ClosedUserGroup::NO_OUTGOING_ACCESS).then_some(Cause::FACILITY_REJECTED),
         }
+    }
+
+    /// Drops a set-up's additional calling party number, whose main number is being replaced.
+    pub fn forget_additional_calling(&mut self) {
+        let Some(iam) = &mut self.0 else { return };
+        iam.rewrite(|code, value| {
+            let additional = value.first() == Some(&Qualifier::ADDITIONAL_CALLING.0);
+            (code != ParameterCode::GENERIC_NUMBER || !additional).then(|| value.into())
+        });
     }
 
     /// Bit F of a set-up's forward call indicators.

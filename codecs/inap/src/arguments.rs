@@ -1,6 +1,6 @@
 //! The arguments that the `inap` crate lacks (Q.1218 §2.1.3).
 
-use inap::types::{EventTypeBcsm, Extensions, InformationToSend, LegId};
+use inap::types::{EventTypeBcsm, Extensions, InformationToSend, LegId, MonitorMode};
 use rasn::prelude::*;
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, AsnType, Decode, Encode)]
@@ -48,6 +48,35 @@ pub struct SendChargingInformationArg {
     pub party_to_charge: LegId,
     #[rasn(tag(2))]
     pub extensions: Option<Extensions>,
+}
+
+/// RequestNotificationChargingEvent's argument is a list of these.
+#[derive(Debug, Clone, PartialEq, Eq, AsnType, Decode, Encode)]
+pub struct ChargingEvent {
+    /// A [`ChargeKind`](crate::charging::ChargeKind).
+    #[rasn(tag(0))]
+    pub event_type: OctetString,
+    #[rasn(tag(1))]
+    pub monitor_mode: MonitorMode,
+    #[rasn(tag(explicit(2)))]
+    pub leg_id: Option<LegId>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, AsnType, Decode, Encode)]
+pub struct EventNotificationChargingArg {
+    /// A [`ChargeKind`](crate::charging::ChargeKind).
+    #[rasn(tag(0))]
+    pub event_type: OctetString,
+    /// A [`Charge`](crate::charging::Charge).
+    #[rasn(tag(1))]
+    pub information: Option<OctetString>,
+    #[rasn(tag(explicit(2)))]
+    pub leg_id: Option<LegId>,
+    #[rasn(tag(3))]
+    pub extensions: Option<Extensions>,
+    /// The default is to notify and continue.
+    #[rasn(tag(30))]
+    pub monitor_mode: Option<MonitorMode>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, AsnType, Decode, Encode)]

@@ -7,7 +7,8 @@ use crate::{
     operation::{read, write},
 };
 
-/// In SendChargingInformation: what the caller's line is to be charged.
+/// In SendChargingInformation, what the caller's line is to be charged; in
+/// EventNotificationCharging, what the called side would charge.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, AsnType, Decode, Encode)]
 #[rasn(choice)]
 pub enum Charge {
@@ -18,6 +19,17 @@ pub enum Charge {
     Pulses(u16),
     #[rasn(tag(2))]
     Free(()),
+    /// For the called side: the control point has accounted for what came from there.
+    #[rasn(tag(3))]
+    Acknowledge(()),
+}
+
+/// In RequestNotificationChargingEvent and EventNotificationCharging: the type of an event.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, AsnType, Decode, Encode)]
+#[rasn(enumerated)]
+pub enum ChargeKind {
+    Tariff = 0,
+    Pulses = 1,
 }
 
 /// In ApplyCharging: a meter that the switching point keeps for the service.
@@ -63,6 +75,10 @@ pub trait Contents: Decode + Encode {
 
 impl Contents for Charge {
     const OPERATION: OperationCode = OperationCode::SEND_CHARGING_INFORMATION;
+}
+
+impl Contents for ChargeKind {
+    const OPERATION: OperationCode = OperationCode::REQUEST_NOTIFICATION_CHARGING_EVENT;
 }
 
 impl Contents for Meter {

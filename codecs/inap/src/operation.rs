@@ -65,6 +65,7 @@ impl OperationCode {
             self,
             Self::INITIAL_DP
                 | Self::EVENT_REPORT_BCSM
+                | Self::EVENT_NOTIFICATION_CHARGING
                 | Self::APPLY_CHARGING_REPORT
                 | Self::CALL_INFORMATION_REPORT
                 | Self::SPECIALIZED_RESOURCE_REPORT
@@ -128,6 +129,8 @@ operations! {
         ReleaseCall(ReleaseCallArg) = RELEASE_CALL,
         RequestReport(RequestReportBcsmEventArg) = REQUEST_REPORT_BCSM_EVENT,
         EventReport(EventReportBcsmArg) = EVENT_REPORT_BCSM,
+        RequestCharging(Vec<ChargingEvent>) = REQUEST_NOTIFICATION_CHARGING_EVENT,
+        ChargingNotification(EventNotificationChargingArg) = EVENT_NOTIFICATION_CHARGING,
         CollectInformation(CollectInformationArg) = COLLECT_INFORMATION,
         InitiateCallAttempt(InitiateCallAttemptArg) = INITIATE_CALL_ATTEMPT,
         ResetTimer(ResetTimerArg) = RESET_TIMER,

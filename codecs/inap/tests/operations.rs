@@ -4,7 +4,7 @@ use enlace_inap::{charging::*, values::*, *};
 use proptest::{collection::vec, prelude::*, sample::select, test_runner::RngSeed};
 
 /// One argument of each shape, by operation code.
-const SAMPLES: [(u8, &str); 9] = [
+const SAMPLES: [(u8, &str); 11] = [
     (0, "30 10 800101 82 05 8310 800001 85010a 9c0102"),
     (20, "30 0a a0 08 04 06 0310 42002143"),
     (23, "30 0f a0 0d 30 0b 800109 810100 a2 03 800102"),
@@ -17,6 +17,8 @@ const SAMPLES: [(u8, &str); 9] = [
     ),
     (46, "30 0a 80 03 800107 a1 03 800101"),
     (48, "30 12 a0 05 a0 03 810104 a2 09 a0 07 a0 05 80 03 010000"),
+    (25, "30 19 30 0d 80 03 0a0100 810100 a2 03 800102 30 08 80 03 0a0101 810101"),
+    (26, "30 12 80 03 0a0100 81 03 800107 a2 03 810102 9e0100"),
 ];
 
 fn octets(text: &str) -> Vec<u8> {
@@ -64,6 +66,8 @@ fn charging_contents_are_as_the_manual_gives_them() {
     assert_eq!(Charge::from_octets(&octets("80 01 07")), Ok(Charge::Tariff(7)));
     assert_eq!(Charge::from_octets(&octets("81 02 012c")), Ok(Charge::Pulses(300)));
     assert_eq!(Charge::from_octets(&octets("82 00")), Ok(Charge::Free(())));
+    assert_eq!(Charge::from_octets(&octets("83 00")), Ok(Charge::Acknowledge(())));
+    assert_eq!(ChargeKind::from_octets(&octets("0a 01 01")), Ok(ChargeKind::Pulses));
     assert!(Charge::from_octets(&octets("80 02 0100")).is_err());
     let meter =
         Meter { tariff: Some(7), max_seconds: Some(60), max_pulses: None, release: Some(()) };

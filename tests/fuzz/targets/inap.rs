@@ -3,7 +3,7 @@
 
 use enlace_inap::{
     Operation, OperationCode,
-    charging::{Charge, Contents, Meter, Reading},
+    charging::{Charge, ChargeKind, Contents, Meter, Reading},
 };
 
 libfuzzer_sys::fuzz_target!(|octets: &[u8]| {
@@ -13,6 +13,7 @@ libfuzzer_sys::fuzz_target!(|octets: &[u8]| {
         assert_eq!(Operation::decode(code, operation.argument().as_deref()), Ok(operation));
     }
     round_trip::<Charge>(argument);
+    round_trip::<ChargeKind>(argument);
     round_trip::<Meter>(argument);
     round_trip::<Reading>(argument);
 });

@@ -6,13 +6,18 @@
 use std::{fs::File, path::Path, time::SystemTime};
 
 use enlace::trace::CaptureWriter;
-use enlace_inap::charging::{Charge, Meter};
-use enlace_mappings::Charge as Indicator;
+use enlace_exchange::config::Tariff;
+use enlace_inap::{
+    InitiateCallAttemptArg, PlayAnnouncementArg,
+    charging::{Charge, Meter},
+};
+use enlace_mappings::{Charge as Indicator, TariffKey};
 
 use super::{prelude::*, *};
 
 const INITIAL_DP: &str =
     "> InitialDP called=08001234 calling=27321234 category=ordinary key=1, event=CollectedInfo";
+const TARIFF_7_INTERRUPTS: &str = "02011a 30 12 80 03 0a0100 81 03 800107 a2 03 810102 9e0100";
 
 fn save(rig: &Rig, flow: &str, from: From) {
     let Some(folder) = std::env::var_os("FLOW_CAPTURES") else { return };
@@ -31,6 +36,20 @@ fn assert_talked(rig: &mut Rig, caller: &Outcome) -> Outcome {
     assert!(caller.heard_far_end && called.heard_far_end, "{caller:?} {called:?}");
     assert_eq!(rig.notices(), [""; 0]);
     called
+}
+
+/// An operation whose argument is written from Q.1218 §2.1.3.
+fn written(code: u8, argument: &str) -> Operation {
+    Operation::decode(OperationCode(code), Some(&octets(argument))).expect("an argument")
+}
+
+/// The gateway has sent these operation codes and arguments, in this order.
+#[track_caller]
+fn assert_invoked(rig: &Rig, invokes: &[&str]) {
+    let mut sent = rig.messages().into_iter().filter(|&(_, sent, _)| sent);
+    for invoke in invokes {
+        assert!(sent.any(|(.., msu)| msu.data.ends_with(&octets(invoke))), "{invoke}");
+    }
 }
 
 #[test]
@@ -54,6 +73,18 @@ fn a_2_1_an_announcement_plays_until_the_called_side_alerts() {
         rig.when_called(ON_ISUP, Script::new().pause(seconds(4)).answer_after(seconds(1)));
         let caller = rig.freephone(talk(3));
         assert!(matches!(rig.played(0)[..], [(Tone::Ringing, 3500..4100)]), "{:?}", rig.played(0));
+        assert_talked(&mut rig, &caller);
+    }
+}
+
+#[test]
+fn a_2_2_1_freephone_charged_on_line() {
+    for from in EVERY_SYSTEM {
+        let meter = written(35, "30 0c 80 05 3003800107 a2 03 800102");
+        let mut rig = Rig::new(from, Logic::new().end([meter, connect(digits(ON_ISUP))]));
+        let caller = rig.freephone(talk(65));
+        assert_eq!((caller.charge, caller.pulses), (Some(Indicator::NoCharge), 0), "{from:?}");
+        assert_eq!(rig.record().service_charging.as_deref(), Some("leg=2 tariff=7 pulses=4"));
         assert_talked(&mut rig, &caller);
     }
 }
@@ -96,6 +127,25 @@ fn a_2_2_2_freephone_metered_for_the_called_party_and_reported() {
 }
 
 #[test]
+fn a_2_2_2_freephone_charged_off_line_and_reported() {
+    for from in EVERY_SYSTEM {
+        let logic = Logic::new()
+            .send([furnish("bill 08001234"), connect(digits(ON_ISUP)), information()])
+            .wait_for(OperationCode::CALL_INFORMATION_REPORT);
+        let mut rig = Rig::new(from, logic.end([]));
+        let caller = rig.freephone(talk(3));
+        rig.expect(&format!(
+            "{INITIAL_DP}
+             < FurnishChargingInformation + Connect + CallInformationRequest
+             > CallInformationReport cause=16 | connected_tenths=3 | address={ON_ISUP}
+             < TC-END"
+        ));
+        assert_eq!(rig.record().service_charging.as_deref(), Some("bill 08001234"));
+        assert_talked(&mut rig, &caller);
+    }
+}
+
+#[test]
 fn a_2_2_3_freephone_timed_by_the_control_point() {
     for from in EVERY_SYSTEM {
         let events =
@@ -112,6 +162,76 @@ fn a_2_2_3_freephone_timed_by_the_control_point() {
         ));
         assert_talked(&mut rig, &caller);
         save(&rig, "freephone-timed", from);
+    }
+}
+
+#[test]
+fn a_2_2_3_freephone_charged_by_the_control_point_from_the_network_s_messages() {
+    let events =
+        [notify(OAnswer, Called), notify(ODisconnect, Calling), notify(ODisconnect, Called)];
+    let watch =
+        "30 1e 30 0d 80 03 0a0100 810100 a2 03 800102 30 0d 80 03 0a0101 810100 a2 03 800102";
+    let acknowledge = || [written(46, "30 09 80 02 8300 a1 03 800102")];
+    let logic = Logic::new()
+        .send([connect(digits(ON_ISUP)), report(events), written(25, watch)])
+        .wait_for_charge()
+        .send(acknowledge())
+        .wait_for_event()
+        .wait_for_charge()
+        .send(acknowledge())
+        .wait_for_event()
+        .end([]);
+    for from in EVERY_SYSTEM {
+        let mut rig = Rig::new(from, logic.clone());
+        let called = Script::new().tariff(TariffKey(7)).answer_after(seconds(1));
+        rig.when_called(ON_ISUP, called.pause(seconds(1)).pulses(5));
+        let caller = rig.freephone(talk(3));
+        rig.expect(&format!(
+            "{INITIAL_DP}
+             < Connect + RequestReportBCSMEvent + RequestNotificationChargingEvent | interrupted=Tariff, interrupted=Pulses
+             > EventNotificationCharging interrupted=Tariff, tariff=7
+             < SendChargingInformation charge=acknowledged
+             > EventReportBCSM notify=OAnswer/2
+             > EventNotificationCharging interrupted=Pulses, pulses=5
+             < SendChargingInformation charge=acknowledged
+             > EventReportBCSM cause=16 | notify=ODisconnect/1
+             < TC-END"
+        ));
+        let pulses = "02011a 30 12 80 03 0a0101 81 03 810105 a2 03 810102 9e0100";
+        assert_invoked(&rig, &[TARIFF_7_INTERRUPTS, pulses]);
+        assert_eq!((caller.tariff, caller.pulses, rig.record().pulses), (None, 0, 0), "{from:?}");
+        assert_eq!(rig.record().service_charging.as_deref(), Some("withheld=5"));
+        assert_talked(&mut rig, &caller);
+        save(&rig, "freephone-notified", from);
+    }
+}
+
+#[test]
+fn a_2_2_4_the_control_point_changes_the_tariff() {
+    // It takes longer than the called party does to answer.
+    let logic = Logic::new()
+        .send([connect(digits(ON_ISUP)), written(25, "30 0a 30 08 80 03 0a0100 810100")])
+        .wait_for_charge()
+        .pause(seconds(2))
+        .end([written(46, "30 0a 80 03 800108 a1 03 800101")]);
+    for from in EVERY_SYSTEM {
+        let mut rig = Rig::with(from, Audio::Symbolic, logic.clone(), |config| {
+            config.tariffs.insert(TariffKey(8), Tariff::new(1, Some(seconds(10))));
+        });
+        rig.when_called(ON_ISUP, Script::new().tariff(TariffKey(7)).answer_after(seconds(1)));
+        let caller = rig.freephone(talk(45));
+        rig.expect(&format!(
+            "{INITIAL_DP}
+             < Connect + RequestNotificationChargingEvent | interrupted=Tariff
+             > EventNotificationCharging interrupted=Tariff, tariff=7
+             < SendChargingInformation tariff=8, TC-END"
+        ));
+        assert_invoked(&rig, &[TARIFF_7_INTERRUPTS]);
+        let expected = if from == From::Isup { (Some(TariffKey(8)), 0) } else { (None, 5) };
+        assert_eq!((caller.tariff, caller.pulses), expected, "{from:?}");
+        assert_eq!((rig.record().tariff, rig.record().pulses), (Some(TariffKey(8)), caller.pulses));
+        assert_talked(&mut rig, &caller);
+        save(&rig, "freephone-changed", from);
     }
 }
 
@@ -181,15 +301,26 @@ fn a_6_call_forwarding_with_an_announcement() {
 
 #[test]
 fn a_7_a_malicious_call_is_reported_to_the_authority() {
+    // Step 12: the call is made on the subscriber's behalf. Step 20: the resource disconnects.
+    let attempt = Operation::InitiateCallAttempt(InitiateCallAttemptArg {
+        destination_routing_address: vec![number(digits(ON_ISUP))],
+        calling_party_number: Some(number(digits(ON_TUP))),
+        ..Default::default()
+    });
+    let announcement = Operation::PlayAnnouncement(PlayAnnouncementArg {
+        disconnect_from_ip_forbidden: Some(false),
+        ..PlayAnnouncementArg::new(message(MESSAGE))
+    });
     let authority = Logic::new()
-        .send([initiate(digits(ON_ISUP)), report([interrupt(OAnswer, Called)]), Continue])
+        .send([attempt, report([interrupt(OAnswer, Called)]), Continue])
         .wait_for_event()
-        .send([connect_to_resource(), play(message(MESSAGE))])
+        .send([connect_to_resource(), announcement])
         .wait_for(OperationCode::SPECIALIZED_RESOURCE_REPORT)
-        .end([Operation::DisconnectForwardConnection, release(Cause::NORMAL_CLEARING)]);
+        .end([release(Cause::NORMAL_CLEARING)]);
+    // Step 10: it is the control point that ends the tone.
     let logic = Logic::new()
-        .send([connect_to_resource(), play(tone(1, Some(1)))])
-        .wait_for(OperationCode::SPECIALIZED_RESOURCE_REPORT)
+        .send([connect_to_resource(), play(tone(1, None))])
+        .pause(seconds(1))
         .begin(authority)
         .end([Operation::DisconnectForwardConnection, Continue]);
     for from in EVERY_SYSTEM {
@@ -215,14 +346,13 @@ fn a_7_a_malicious_call_is_reported_to_the_authority() {
         rig.expect(&format!(
             "> InitialDP called={ON_TUP} calling={CALLER} | event=OMidCall
              < ConnectToResource + PlayAnnouncement tone=1
-             > SpecializedResourceReport
              < DisconnectForwardConnection + Continue TC-END
              < InitiateCallAttempt + RequestReportBCSMEvent + Continue called={ON_ISUP} | TC-BEGIN
              > TC-CONTINUE
              > EventReportBCSM interrupted=OAnswer/2
              < ConnectToResource + PlayAnnouncement message=5
              > SpecializedResourceReport
-             < DisconnectForwardConnection + ReleaseCall cause=16 | TC-END"
+             < ReleaseCall cause=16 | TC-END"
         ));
         assert_eq!(
             (rig.played(2), rig.played(1)),
@@ -230,6 +360,7 @@ fn a_7_a_malicious_call_is_reported_to_the_authority() {
         );
         let (caller, authority) = (rig.outcome(0), rig.outcome(1));
         assert_eq!((caller.clear_backs, authority.cause), (0, Some(Cause::NORMAL_CLEARING)));
+        assert_eq!(authority.calling.map(|it| it.number.digits), Some(digits(ON_TUP)));
         let routes: Vec<_> =
             rig.records().map(|it| (&*it.incoming.route, it.duration_ms / 1000)).collect();
         assert_eq!(routes, [("(service)", 2), ("n0", 20)]);

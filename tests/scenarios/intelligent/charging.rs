@@ -140,3 +140,63 @@ fn a_tariff_that_is_not_in_the_table_is_refused_with_what_follows_it() {
     assert_eq!(rig.freephone(talk(1)).answered, None);
     rig.expect("> InitialDP \n < SendCharging \n > Error error=unexpectedDataValue \n > TC-ABORT");
 }
+
+#[test]
+fn pulses_can_be_charged_when_the_called_party_has_hung_up() {
+    for last in [Continue, release(Cause::NORMAL_CLEARING)] {
+        let logic = Logic::new()
+            .send([report([interrupt(ODisconnect, Called)]), connect(digits(ON_ISUP))])
+            .wait_for_event()
+            .end([send_charging(Charge::Pulses(6)), last]);
+        let mut rig = Rig::new(From::Tup, logic);
+        rig.when_called(ON_ISUP, answers().pause(seconds(2)).hang_up());
+        assert_eq!((rig.freephone(talk(10)).pulses, rig.record().pulses), (6, 6));
+    }
+}
+
+#[test]
+fn no_pulse_is_lost_behind_an_answer_that_waits_too_long() {
+    let logic = Logic::new()
+        .send([report([interrupt(OAnswer, Called)]), connect(digits(ON_ISUP))])
+        .wait_for_event()
+        .send([reset_timer(60)])
+        .pause(seconds(50))
+        .end([Continue]);
+    let mut rig = Rig::with(From::Tup, Audio::Symbolic, logic, |config| {
+        trigger(config).default = DefaultAction::Continue
+    });
+    rig.when_called(ON_ISUP, (0..40).fold(answers(), |it, _| it.pause(seconds(1)).pulses(1)));
+    assert_eq!(rig.freephone(talk(20)).pulses, 40);
+}
+
+#[test]
+fn a_card_that_cannot_pay_the_initial_pulses_is_cut_off_at_answer() {
+    let card =
+        Meter { tariff: Some(7), max_pulses: Some(1), release: Some(()), ..Meter::default() };
+    let logic = Logic::new().send([apply_charging(Calling, card), connect(digits(ON_ISUP))]);
+    let mut rig = Rig::new(From::Isup, logic);
+    rig.freephone(talk(500));
+    rig.expect(
+        "> InitialDP \n < ApplyCharging \n > ApplyChargingReport seconds=0, pulses=0 \n > TC-END",
+    );
+}
+
+#[test]
+fn a_meter_whose_tariff_is_taken_away_stops_and_keeps_its_count() {
+    let metered = apply_charging(Calling, Meter { tariff: Some(7), ..Meter::default() });
+    let logic = Logic::new().send([metered, connect(digits(ON_ISUP))]).pause(seconds(40));
+    let mut rig = Rig::new(From::Isup, logic.end([apply_charging(Calling, Meter::default())]));
+    rig.freephone(talk(100));
+    assert_eq!(rig.record().service_charging.as_deref(), Some("leg=1 tariff=7 pulses=3"));
+}
+
+#[test]
+fn a_record_takes_no_more_text_than_its_limit() {
+    let fill = |logic: Logic, length| logic.send([furnish(&"x".repeat(length))]);
+    let logic = [169, 169, 169, 169, 169, 170, 169].into_iter().fold(Logic::new(), fill);
+    let meter = apply_charging(Calling, Meter { tariff: Some(7), ..Meter::default() });
+    let mut rig = Rig::new(From::Isup, logic.send([meter]).end([connect(digits(ON_ISUP))]));
+    rig.freephone(talk(1));
+    assert_eq!(rig.record().service_charging.as_ref().map(String::len), Some(1024));
+    assert_eq!(rig.dialogue().iter().filter(|it| it.contains("taskRefused")).count(), 2);
+}

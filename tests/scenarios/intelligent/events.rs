@@ -188,3 +188,25 @@ fn connect_changes_what_the_next_exchange_is_told_but_not_the_record() {
         (Some(digits(CALLER)), Category::PAYPHONE)
     );
 }
+
+#[test]
+fn an_application_timer_ends_with_its_event() {
+    let event = after_seconds(notify(ONoAnswer, Called), 8);
+    let off = BcsmEvent { monitor_mode: MonitorMode::Transparent, ..notify(ONoAnswer, Called) };
+    let ringing =
+        || Logic::new().send([report([event.clone()]), connect(digits(ON_ISUP))]).pause(seconds(3));
+    for logic in [ringing().abort(), ringing().end([]), ringing().send([report([off])])] {
+        let mut rig = Rig::new(From::Isup, logic);
+        rig.when_called(ON_ISUP, Script::new().answer_after(seconds(15)));
+        assert!(rig.freephone(talk(1)).answered.is_some(), "{:#?}", rig.dialogue());
+    }
+}
+
+#[test]
+fn an_answer_is_met_once_though_it_is_armed_again_for_a_later_party() {
+    let events = report([interrupt(OAnswer, Called)]);
+    let logic = watched(interrupt(OAnswer, Called), ON_ISUP).send([events, Continue]);
+    let mut rig = Rig::new(From::Isup, logic);
+    assert!(rig.freephone(talk(1)).answered.is_some());
+    rig.expect("> InitialDP \n < Request \n > EventReportBCSM \n < Request \n > TC-END");
+}

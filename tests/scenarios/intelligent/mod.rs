@@ -2,8 +2,10 @@
 
 mod annex_a;
 mod charging;
+mod charging_events;
 mod events;
 mod failures;
+mod follow_on;
 mod octets;
 mod resource;
 mod triggers;
@@ -76,6 +78,10 @@ fn configure(config: &mut Config) {
     config.intelligent.triggers = vec![freephone];
     config.intelligent.announcements.insert(MESSAGE as u16, message);
     config.routes.iter_mut().for_each(|route| route.hunting = Hunting::Ascending);
+}
+
+fn octets(text: &str) -> Vec<u8> {
+    hex::decode(text.replace(' ', "")).expect("hexadecimal")
 }
 
 /// A call whose number is given only on request.

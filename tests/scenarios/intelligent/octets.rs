@@ -15,10 +15,6 @@ const ID: &str = "04 73c00001";
 const REQUEST: &str =
     "6b 1e 28 1c 06 07 00118605010101 a0 11 60 0f 80 02 0780 a1 09 06 07 04000101010000";
 
-fn octets(text: &str) -> Vec<u8> {
-    hex::decode(text.replace(' ', "")).expect("hexadecimal")
-}
-
 /// A tag or the head of a message, then the length of the contents, and the contents.
 fn wrap(head: &str, contents: &str) -> String {
     format!("{head} {:02x} {contents}", octets(contents).len())
@@ -53,8 +49,11 @@ fn sent(lab: &mut Lab) -> Vec<Vec<u8>> {
 
 /// Makes a call from 37321234 to 08001234 on `a1`, and takes what the gateway sends.
 fn call(lab: &mut Lab) -> Vec<Vec<u8>> {
-    let iam =
-        octets(&format!("0100 01 {ORDINARY} 02 09 07 83 10 80 00 21 43 0f {} 00", wire::CALLER));
+    call_with(lab, wire::CALLER)
+}
+
+fn call_with(lab: &mut Lab, optional: &str) -> Vec<Vec<u8>> {
+    let iam = octets(&format!("0100 01 {ORDINARY} 02 09 07 83 10 80 00 21 43 0f {optional} 00"));
     let (network, service) = (NetworkIndicator::NATIONAL, ServiceIndicator::ISUP);
     let (opc, dpc) = (PointCode::masked(1000), PointCode::masked(2000));
     let msu = Msu { network, service, opc, dpc, sls: Sls::masked(1), data: iam.into() };
@@ -141,4 +140,30 @@ fn only_a_configured_control_point_can_make_a_call() {
     assert_eq!((lab.exchange.calls_in_progress(), lab.exchange.deadline()), (0, None));
     exchange(&mut lab, 4000, &wrap(INWARD, initiate));
     assert_eq!(lab.exchange.calls_in_progress(), 1);
+}
+
+/// The optional part of the IAM that goes on, when Connect has these members after its address.
+#[track_caller]
+fn assert_connected(arriving: &str, members: &str, onward: &str) {
+    let mut lab = lab(|_| {});
+    call_with(&mut lab, arriving);
+    let argument = wrap("30", &format!("a0 08 04 06 0310 42002143 {members}"));
+    let connect = continued(&wrap("a1", &format!("020101 020114 {argument}")));
+    let iam = format!("0100 01 {ORDINARY} 02 09 {} {onward} 00", wire::TO_B);
+    assert_eq!(hex::encode(&exchange(&mut lab, 4000, &connect)[0]), hex::encode(octets(&iam)));
+}
+
+#[test]
+fn a_caller_whose_number_is_replaced_is_not_shown_by_its_generic_number() {
+    let both = format!("{} c0 07 06 0310 73239999", wire::CALLER);
+    assert_connected(&both, "", &both);
+    assert_connected(&both, "9b 06 0317 73232143", "0a 06 0317 73232143");
+}
+
+#[test]
+fn a_second_diversion_keeps_the_original_called_number() {
+    let diverted = format!("{} 13 02 0301 28 06 0314 44002143", wire::CALLER);
+    for members in ["9d 06 0310 80002143", "9e 02 0302"] {
+        assert_connected(&diverted, members, &diverted);
+    }
 }

@@ -159,3 +159,27 @@ fn a_reload_that_removes_the_control_point_lets_its_calls_finish() {
     assert!(rig.outcome(0).answered.is_some());
     assert_eq!(rig.freephone(talk(1)).cause, Some(Cause::UNALLOCATED_NUMBER));
 }
+
+#[test]
+fn an_announcement_left_playing_does_not_put_off_tssf_at_the_next_trigger() {
+    let operations = [connect_to_resource(), play(tone(2, None)), connect(digits(ON_ISUP))];
+    let mut rig = Rig::with(From::Isup, Audio::Symbolic, Logic::new().end(operations), |config| {
+        add(config, DetectionPoint::AnalysedInformation, "3");
+    });
+    rig.control_point.serve(2, Logic::new());
+    rig.freephone(Script::new());
+    let record = rig.record();
+    assert_eq!(record.released_at.unwrap().duration_since(record.started_at).as_secs(), 5);
+}
+
+#[test]
+fn a_trigger_that_is_passed_over_does_not_change_a_clear_back() {
+    let watched = [report([notify(ODisconnect, Calling)]), connect(digits(ON_TUP))];
+    let mut rig = Rig::with(From::Tup, Audio::Symbolic, Logic::new().send(watched), |config| {
+        add(config, DetectionPoint::Disconnect, "4");
+    });
+    rig.control_point.serve(2, Logic::new().end([Continue]));
+    rig.when_called(ON_TUP, answers().pause(seconds(1)).clear_back().pause(seconds(3)).reanswer());
+    assert_eq!(rig.freephone(talk(10)).clear_backs, 1);
+    assert_eq!(rig.record().duration_ms / 1000, 10);
+}

@@ -41,17 +41,7 @@ pub(super) fn configure(config: &mut Config, rng: &mut Rng) {
     };
     let mut triggers = vec![trigger(ACCESS_CODE, rng)];
     triggers[0].length = Some(10..=10);
-    for at in [
-        AttemptAuthorized,
-        AnalysedInformation,
-        RouteFailure,
-        Busy,
-        NoAnswer,
-        Answer,
-        MidCall,
-        Disconnect,
-        Abandon,
-    ] {
+    for at in DetectionPoint::all().into_iter().filter(|&at| at != CollectedInformation) {
         // The second digit of a number says what its subscriber does.
         let kind = match at {
             RouteFailure | Busy => 4,

@@ -2,7 +2,7 @@
 
 use enlace_common::{Category, Digits};
 use enlace_inap::{
-    charging::{Charge, Contents, Meter, Reading, furnished_text},
+    charging::{Charge, ChargeKind, Contents, Meter, Reading, furnished_text},
     values::{self, Leg},
     *,
 };
@@ -88,9 +88,8 @@ impl Part<'_> {
             Operation::ReleaseCall(ReleaseCallArg(cause)) => self.cause(Some(cause)),
             Operation::RequestReport(argument) => {
                 for event in &argument.bcsm_events {
-                    let name = format!("{:?}", event.monitor_mode).replace("AndContinue", "");
                     let point = point(event.event_type_bcsm, &event.leg_id);
-                    self.note(&name.to_lowercase(), Some(point));
+                    self.note(mode_name(event.monitor_mode), Some(point));
                 }
             }
             Operation::EventReport(argument) => self.event(argument),
@@ -120,13 +119,14 @@ impl Part<'_> {
             Operation::FurnishCharging(FurnishChargingInformationArg(octets)) => {
                 self.note("record", Some(format!("{:?}", furnished_text(octets))));
             }
-            Operation::SendCharging(argument) => {
-                match Charge::from_octets(&argument.characteristics) {
-                    Ok(Charge::Tariff(key)) => self.note("tariff", Some(key)),
-                    Ok(Charge::Pulses(count)) => self.note("pulses", Some(count)),
-                    Ok(Charge::Free(())) => self.note("tariff", Some("free")),
-                    Err(_) => {}
-                }
+            Operation::SendCharging(argument) => self.charge(&argument.characteristics),
+            Operation::RequestCharging(events) => {
+                events.iter().for_each(|it| self.charging_event(it.monitor_mode, &it.event_type));
+            }
+            Operation::ChargingNotification(argument) => {
+                let mode = argument.monitor_mode.unwrap_or(MonitorMode::NotifyAndContinue);
+                self.charging_event(mode, &argument.event_type);
+                argument.information.iter().for_each(|octets| self.charge(octets));
             }
             Operation::ApplyCharging(argument) => {
                 let meter = Meter::from_octets(&argument.ach_billing_charging_characteristics);
@@ -144,6 +144,21 @@ impl Part<'_> {
             }
             _ => {}
         }
+    }
+
+    fn charge(&mut self, octets: &[u8]) {
+        match Charge::from_octets(octets) {
+            Ok(Charge::Tariff(key)) => self.note("tariff", Some(key)),
+            Ok(Charge::Pulses(count)) => self.note("pulses", Some(count)),
+            Ok(Charge::Free(())) => self.note("tariff", Some("free")),
+            Ok(Charge::Acknowledge(())) => self.note("charge", Some("acknowledged")),
+            Err(_) => {}
+        }
+    }
+
+    fn charging_event(&mut self, mode: MonitorMode, event_type: &[u8]) {
+        let kind = ChargeKind::from_octets(event_type).ok();
+        self.note(mode_name(mode), kind.map(|kind| format!("{kind:?}")));
     }
 
     fn event(&mut self, report: &EventReportBcsmArg) {
@@ -218,6 +233,14 @@ impl Part<'_> {
 
     fn field(&mut self, name: &str, value: Option<impl ToString>) {
         value.into_iter().for_each(|value| self.summary.add(&self.name, name, value));
+    }
+}
+
+fn mode_name(mode: MonitorMode) -> &'static str {
+    match mode {
+        MonitorMode::Interrupted => "interrupted",
+        MonitorMode::NotifyAndContinue => "notify",
+        MonitorMode::Transparent => "transparent",
     }
 }
 

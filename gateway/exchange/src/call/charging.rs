@@ -331,7 +331,15 @@ impl Control<'_, '_> {
         if metering.role == Role::Relay && self.call.answered.is_none() {
             metering.indicator = None;
         }
-        metering.tariff.take_if(|_| metering.role == Role::Relay);
+        let dropped = metering.tariff.take_if(|_| metering.role == Role::Relay).is_some();
+        if dropped && self.call.stage != Stage::Answered && self.call.record.pulses == 0 {
+            self.call.record.tariff = None;
+        }
+    }
+
+    /// Whether the caller's exchange meters the call itself.
+    pub(super) fn caller_has_tariff(&self) -> bool {
+        self.call.metering.tariff_sent
     }
 
     /// A charging point keeps the charge of other callers to itself (§2.4.2.1).

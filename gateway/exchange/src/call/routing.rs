@@ -178,6 +178,7 @@ impl Control<'_, '_> {
         self.call.outgoing = None;
         self.call.stage = Stage::Analysing;
         self.call.identification.forget_request();
+        self.forget_called_side();
         self.call.routing.failed = Some(circuit);
         if self.call.routing.attempts >= ATTEMPTS_ON_A_ROUTE {
             self.call.routing.overflow(release);

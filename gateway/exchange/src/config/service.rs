@@ -98,6 +98,10 @@ impl DetectionPoint {
         ("abandon", Self::Abandon),
     ];
 
+    pub fn all() -> [Self; 10] {
+        Self::NAMED.map(|(_, point)| point)
+    }
+
     pub fn name(self) -> &'static str {
         Self::NAMED[self as usize].0
     }

@@ -101,6 +101,10 @@ impl Logic {
         self.wait_for(OperationCode::EVENT_REPORT_BCSM)
     }
 
+    pub fn wait_for_charge(self) -> Self {
+        self.wait_for(OperationCode::EVENT_NOTIFICATION_CHARGING)
+    }
+
     /// Goes on with the logic that a function chooses at that point.
     pub fn decide(self, choose: impl Fn(&Facts) -> Self + Send + Sync + 'static) -> Self {
         self.then(Step::Decide(Decision(Arc::new(choose))))

@@ -2,7 +2,7 @@
 
 use enlace_common::{Cause, Digits, Location};
 use enlace_inap::{
-    charging::{Charge, Contents, Meter},
+    charging::{Charge, ChargeKind, Contents, Meter},
     values::{self, Address, Leg, NatureOfAddress},
     *,
 };
@@ -86,12 +86,24 @@ pub fn furnish(text: &str) -> Operation {
     Operation::FurnishCharging(FurnishChargingInformationArg(text.as_bytes().to_vec().into()))
 }
 
+/// An acknowledgement goes to the called side, and all else to the caller's.
 pub fn send_charging(charge: Charge) -> Operation {
+    let party = if charge == Charge::Acknowledge(()) { Leg::Called } else { Leg::Calling };
     Operation::SendCharging(SendChargingInformationArg {
         characteristics: charge.to_octets(),
-        party_to_charge: Leg::Calling.sending(),
+        party_to_charge: party.sending(),
         extensions: None,
     })
+}
+
+/// RequestNotificationChargingEvent, for what comes from the called side.
+pub fn watch_charging(events: impl IntoIterator<Item = (ChargeKind, MonitorMode)>) -> Operation {
+    let event = |(kind, monitor_mode): (ChargeKind, _)| ChargingEvent {
+        event_type: kind.to_octets(),
+        monitor_mode,
+        leg_id: Some(Leg::Called.sending()),
+    };
+    Operation::RequestCharging(events.into_iter().map(event).collect())
 }
 
 pub fn apply_charging(party: Leg, meter: Meter) -> Operation {

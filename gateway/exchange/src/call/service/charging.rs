@@ -12,17 +12,23 @@ use enlace_mappings::{Release, TariffKey};
 use super::{Instruction, Side, Timer};
 use crate::{
     call::Control,
-    config::{Rate, Tariff},
+    config::{DetectionPoint::Disconnect, Rate, Tariff},
 };
 
 /// How much text a control point can have put in one record.
 const LONGEST_FURNISHED: usize = 1024;
+const SEPARATOR: &str = "; ";
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct Account {
     /// For the caller's line, once the called party answers.
     pulses_due: u32,
     meter: Option<Running>,
+    /// From the called side: the control point has taken them in place of the caller.
+    pub(super) withheld_pulses: u64,
+    /// The caller's exchange meters by a tariff from before the last Connect, and does so to the
+    /// end. Whatever the new called side sent would be charged on top of it.
+    pub(super) has_earlier_tariff: bool,
 }
 
 /// The meter of ApplyCharging. It is the service's, and sends nothing on any line.
@@ -30,6 +36,8 @@ pub(super) struct Account {
 struct Running {
     terms: Meter,
     tariff: Option<Arc<Tariff>>,
+    /// Of the last tariff that it has had.
+    key: Option<u8>,
     party: Side,
     pulses: u32,
 }
@@ -37,17 +45,23 @@ struct Running {
 impl Control<'_, '_> {
     pub(super) fn on_furnish_charging(&mut self, octets: &[u8]) -> Result<(), ErrorCode> {
         let text = furnished_text(octets);
-        let used = self.call.record.service_charging.as_ref().map_or(0, |text| text.len());
-        if text.is_empty() || used + text.len() > LONGEST_FURNISHED {
-            return Err(ErrorCode::TASK_REFUSED);
-        }
+        refused_unless(!text.is_empty())?;
+        self.need_room_in_record(text.len())?;
         self.record_charging(&text);
         Ok(())
     }
 
+    /// Refuses an operation that would add an entry to a record that is full.
+    pub(super) fn need_room_in_record(&self, length: usize) -> Result<(), ErrorCode> {
+        let text = self.call.record.service_charging.as_ref();
+        refused_unless(
+            text.map_or(0, |it| it.len() + SEPARATOR.len()) + length <= LONGEST_FURNISHED,
+        )
+    }
+
     fn record_charging(&mut self, text: &str) {
         let earlier = self.call.record.service_charging.take();
-        let all = earlier.map_or(text.to_owned(), |earlier| format!("{earlier}; {text}"));
+        let all = earlier.map_or(text.to_owned(), |earlier| format!("{earlier}{SEPARATOR}{text}"));
         self.call.record.service_charging = Some(all);
         self.update_record();
     }
@@ -63,25 +77,27 @@ impl Control<'_, '_> {
         &mut self,
         argument: &SendChargingInformationArg,
     ) -> Result<(), ErrorCode> {
-        if Side::read(&argument.party_to_charge) != Some(Side::Calling) || self.service().initiated
-        {
-            return Err(ErrorCode::UNKNOWN_LEG_ID);
-        }
+        let party = Side::read(&argument.party_to_charge)
+            .filter(|&party| party == Side::Called || !self.service().initiated)
+            .ok_or(ErrorCode::UNKNOWN_LEG_ID)?;
         let charge = Charge::from_octets(&argument.characteristics);
-        match charge.map_err(|_| ErrorCode::UNEXPECTED_DATA_VALUE)? {
-            Charge::Free(()) => self.free_the_line(),
-            Charge::Tariff(key) => {
+        match (party, charge.map_err(|_| ErrorCode::UNEXPECTED_DATA_VALUE)?) {
+            (Side::Calling, Charge::Free(())) => self.free_the_line()?,
+            (Side::Calling, Charge::Tariff(key)) => {
                 self.tariff(key)?;
-                refused_unless(self.charge_for_service(Rate::Tariff(TariffKey(key))))
+                refused_unless(self.charge_for_service(Rate::Tariff(TariffKey(key))))?;
             }
-            Charge::Pulses(count) => {
+            (Side::Calling, Charge::Pulses(count)) => {
                 refused_unless(self.expect_service_pulses())?;
                 let account = &mut self.service().account;
                 account.pulses_due = account.pulses_due.saturating_add(count.into());
-                self.send_pulses_due();
-                Ok(())
             }
+            // Neither TAS nor COG has an acknowledgement to send.
+            (Side::Called, Charge::Acknowledge(())) => {}
+            _ => return Err(ErrorCode::UNKNOWN_LEG_ID),
         }
+        self.acknowledge_charge();
+        Ok(())
     }
 
     fn free_the_line(&mut self) -> Result<(), ErrorCode> {
@@ -90,13 +106,21 @@ impl Control<'_, '_> {
         Ok(())
     }
 
-    fn send_pulses_due(&mut self) {
+    /// Pulses go in conversation, or once it has ended unless they are for the next one. Tells
+    /// whether any went.
+    pub(super) fn send_pulses_due(&mut self) -> bool {
+        let answered = self.call.answered.is_some();
         let service = self.service();
-        if service.connected.is_some() && service.account.pulses_due > 0 {
-            let pulses = std::mem::take(&mut service.account.pulses_due);
-            self.add_service_pulses(pulses);
-            self.write_record();
+        let ended = service.suspension.as_ref().is_some_and(|it| it.point == Disconnect)
+            && !matches!(service.instruction, Some(Instruction::Connect(..)));
+        let payable = service.connected.is_some() || (answered && ended);
+        if !payable || service.account.pulses_due == 0 {
+            return false;
         }
+        let pulses = std::mem::take(&mut service.account.pulses_due);
+        self.add_service_pulses(pulses);
+        self.write_record();
+        true
     }
 
     fn tariff(&self, key: u8) -> Result<Arc<Tariff>, ErrorCode> {
@@ -114,39 +138,38 @@ impl Control<'_, '_> {
         let tariff = terms.tariff.map(|key| self.tariff(key)).transpose()?;
         let party = argument.party_to_charge.as_ref().map_or(Some(Side::Calling), Side::read);
         let party = party.ok_or(ErrorCode::UNEXPECTED_DATA_VALUE)?;
+        if self.service().account.meter.is_none() {
+            self.need_room_in_record(1)?;
+        }
         if party == Side::Called {
             self.free_the_line()?;
         }
         let service = self.service();
         let earlier = service.account.meter.take();
         let pulses = earlier.as_ref().map_or(0, |meter| meter.pulses);
-        service.account.meter = Some(Running { terms, tariff, party, pulses });
+        let key = terms.tariff.or(earlier.as_ref().and_then(|meter| meter.key));
+        service.account.meter = Some(Running { terms, tariff, key, party, pulses });
         let reported = argument.send_calculation_to_scp_indication != Some(false);
         service.relationship.iter_mut().for_each(|it| it.reading = reported);
         self.run_meter(earlier.is_none());
         Ok(())
     }
 
-    /// The called party has answered.
-    pub(super) fn start_account(&mut self) {
-        self.send_pulses_due();
-        self.run_meter(true);
-    }
-
-    fn run_meter(&mut self, fresh: bool) {
+    /// A meter runs once the called party has answered. A `fresh` one counts its initial pulses.
+    pub(super) fn run_meter(&mut self, fresh: bool) {
+        let now = self.io.now;
         let service = self.service();
-        let Some((meter, since)) = service.account.meter.as_mut().zip(service.connected) else {
+        let Some((meter, since)) = service.account.meter.as_ref().zip(service.connected) else {
             return;
         };
-        if fresh {
-            meter.pulses = meter.tariff.as_ref().map_or(0, |tariff| tariff.initial_pulses.into());
-        }
-        match meter.terms.max_seconds.map(|seconds| since + Duration::from_secs(seconds.into())) {
-            Some(limit) => self.call.timers.start(Timer::MeterLimit.into(), limit.max(self.io.now)),
-            None => drop(self.call.timers.stop(Timer::MeterLimit.into())),
-        }
-        if !self.call.timers.is_running(Timer::Meter.into()) {
-            self.time_meter(self.io.now);
+        let initial = meter.tariff.as_ref().map(|tariff| tariff.initial_pulses);
+        let limit = meter.terms.max_seconds.map(|it| since + Duration::from_secs(it.into()));
+        self.set_timer(Timer::MeterLimit, limit.map(|limit| limit - now));
+        match initial {
+            None => self.set_timer(Timer::Meter, None),
+            Some(pulses) if fresh => self.count_on_meter(pulses.into(), now),
+            Some(_) if self.call.timers.is_running(Timer::Meter.into()) => {}
+            Some(_) => self.time_meter(now),
         }
     }
 
@@ -159,16 +182,15 @@ impl Control<'_, '_> {
     }
 
     /// The limit in pulses is reached when one more falls due: the last has bought its interval.
-    pub(super) fn on_meter_pulse(&mut self, due: Time) {
+    pub(super) fn count_on_meter(&mut self, count: u32, due: Time) {
         let Some(Running { terms, pulses, .. }) = self.service().account.meter else { return };
-        let spent = terms.max_pulses.is_some_and(|most| pulses >= most);
+        let pulses = pulses.saturating_add(count);
+        let spent = terms.max_pulses.is_some_and(|most| pulses > most);
         if spent {
             self.on_meter_limit();
         }
-        if let Some(meter) =
-            self.service().account.meter.as_mut().filter(|_| !spent || terms.release.is_none())
-        {
-            meter.pulses = pulses.saturating_add(1);
+        if !spent || terms.release.is_none() {
+            self.service().account.meter.iter_mut().for_each(|meter| meter.pulses = pulses);
             self.time_meter(due);
         }
     }
@@ -199,11 +221,15 @@ impl Control<'_, '_> {
 
     /// The meter ends with the connection. Its count is recorded whether or not it is reported.
     pub(super) fn close_account(&mut self) {
-        let Some(Running { terms, party, pulses, .. }) = self.service().account.meter.take() else {
+        let withheld = std::mem::take(&mut self.service().account.withheld_pulses);
+        if withheld > 0 {
+            self.record_charging(&format!("withheld={withheld}"));
+        }
+        let Some(Running { key, party, pulses, .. }) = self.service().account.meter.take() else {
             return;
         };
         self.report_reading(pulses, false);
-        if let Some(tariff) = terms.tariff.filter(|_| pulses > 0) {
+        if let Some(tariff) = key.filter(|_| pulses > 0) {
             self.record_charging(&format!("leg={} tariff={tariff} pulses={pulses}", party as u8));
         }
     }

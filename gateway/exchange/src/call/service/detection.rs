@@ -2,11 +2,11 @@
 
 use std::{sync::Arc, time::Duration};
 
-use enlace_common::{Cause, Digit};
+use enlace_common::Digit;
 use enlace_inap::{values, *};
-use enlace_mappings::{CallEvent, Initiator, NoticeKind, Release};
+use enlace_mappings::Release;
 
-use super::{Resumption, Service, Side, Suspension, Timer, numbers};
+use super::{Resumption, Service, Side, Suspension, numbers};
 use crate::{
     Party,
     call::{self, Control, Stage},
@@ -14,8 +14,6 @@ use crate::{
     plant::CircuitId,
 };
 
-/// Events from the called side that are kept while the call waits at its answer.
-const HELD_EVENTS: usize = 32;
 /// A trunk has no flash from the caller, so this key, #, stands for it.
 const MID_CALL_KEY: Digit = Digit::CODE_12;
 
@@ -29,7 +27,7 @@ pub(super) struct Armed {
     pub(super) interrupts: bool,
     /// How many digits the collected number is to have.
     pub(super) digits: Option<u8>,
-    ring_time: Option<Duration>,
+    pub(super) ring_time: Option<Duration>,
 }
 
 impl Service {
@@ -95,26 +93,9 @@ impl Service {
         }
     }
 
-    fn waits_at_answer(&self) -> bool {
-        matches!(self.suspension, Some(Suspension { then: Resumption::Answer(_), .. }))
-    }
-
-    fn trigger_at(&self, point: DetectionPoint) -> Option<&Arc<Trigger>> {
-        self.waiting.iter().find(|trigger| trigger.point == point)
-    }
-
-    /// Whether a clear-back is to be kept from the caller until it is known what it means.
-    fn withholds_clear_back(&self) -> bool {
-        self.clear_back_disconnects()
-            || self.armed(DetectionPoint::MidCall, Side::Called).is_some()
-            || self.trigger_at(DetectionPoint::MidCall).is_some()
-    }
-
-    /// A clear-back only suspends a call, unless the control point wants to go on with it.
-    fn clear_back_disconnects(&self) -> bool {
-        self.initiated
-            || self.armed(DetectionPoint::Disconnect, Side::Called).is_some_and(|it| it.interrupts)
-            || self.trigger_at(DetectionPoint::Disconnect).is_some()
+    /// The trigger that would fire at a point beyond analysis.
+    pub(super) fn trigger_at(&self, point: DetectionPoint) -> Option<&Arc<Trigger>> {
+        self.waiting.iter().find(|trigger| trigger.point == point).filter(|_| self.may_trigger())
     }
 }
 
@@ -132,12 +113,11 @@ fn sides(point: DetectionPoint, named: Option<Side>, initiated: bool) -> &'stati
 
 impl Control<'_, '_> {
     /// The call meets a detection point; tells whether it is suspended there.
-    fn detect(&mut self, point: DetectionPoint, side: Side, then: Resumption) -> bool {
+    pub(super) fn detect(&mut self, point: DetectionPoint, side: Side, then: Resumption) -> bool {
         if self.report_event(point, side, then.clone()) {
             return true;
         }
-        let trigger = self.service().trigger_at(point).cloned().filter(|_| self.may_trigger());
-        let Some(trigger) = trigger else { return false };
+        let Some(trigger) = self.service().trigger_at(point).cloned() else { return false };
         self.service()
             .waiting
             .retain(|other| other.point != point || point == DetectionPoint::MidCall);
@@ -166,7 +146,7 @@ impl Control<'_, '_> {
         relationship.invoke(Operation::EventReport(report));
         if armed.interrupts {
             relationship.unanswered = relationship.unanswered.saturating_add(1);
-            service.suspension = Some(Suspension { point, side, then });
+            self.suspend(Suspension { point, side, then });
             self.time_control_point();
         }
         armed.interrupts
@@ -206,93 +186,6 @@ impl Control<'_, '_> {
         })
     }
 
-    /// Looks at an event from the called side, and gives it back unless it is to wait.
-    pub(in crate::call) fn offer_to_service(&mut self, event: CallEvent) -> Option<CallEvent> {
-        let (stage, now, flash) =
-            (self.call.stage, self.io.now, self.office.tables.mcid.flash.clone());
-        let service = self.service();
-        if let Some(Suspension { then: Resumption::Answer(held), .. }) = &mut service.suspension {
-            match held.len() < HELD_EVENTS {
-                true => held.push(event),
-                false => {
-                    self.notice(NoticeKind::UnexpectedMessage, "too many while the answer waits")
-                }
-            }
-            return None;
-        }
-        match (&event, stage) {
-            (CallEvent::AddressComplete(_), Stage::Routing) => self.on_alerting(),
-            (CallEvent::Answer(_), Stage::Routing | Stage::Alerting) => {
-                return self.on_called_answer(event);
-            }
-            (CallEvent::Suspend(Initiator::Network, _), Stage::Answered)
-                if service.withholds_clear_back() =>
-            {
-                let since = *service.on_hook.get_or_insert(now);
-                self.call
-                    .timers
-                    .start(Timer::OnHook.into(), since + *flash.end() + Duration::from_millis(1));
-                self.watch_for_flash(&event);
-                return None;
-            }
-            (CallEvent::Resume(Initiator::Network, _), _)
-                if let Some(since) = service.on_hook.take() =>
-            {
-                let flashed = flash.contains(&(now - since)) && service.suspension.is_none();
-                self.call.timers.stop(Timer::OnHook.into());
-                self.watch_for_flash(&event);
-                if flashed {
-                    self.detect(DetectionPoint::MidCall, Side::Called, Resumption::Converse);
-                }
-                return None;
-            }
-            _ => {}
-        }
-        Some(event)
-    }
-
-    fn on_alerting(&mut self) {
-        self.disconnect_resource();
-        let service = self.service();
-        let ring_time = match service.armed(DetectionPoint::NoAnswer, Side::Called) {
-            Some(armed) => armed.ring_time,
-            None => service.trigger_at(DetectionPoint::NoAnswer).and_then(|it| it.ring_time),
-        };
-        let heeded =
-            service.armed(DetectionPoint::NoAnswer, Side::Called).is_some() || self.may_trigger();
-        if let Some(ring_time) = ring_time.filter(|_| heeded) {
-            self.start_timer(Timer::Ringing.into(), ring_time);
-        }
-    }
-
-    fn on_called_answer(&mut self, answer: CallEvent) -> Option<CallEvent> {
-        use DetectionPoint::{Abandon, Answer};
-        self.disconnect_resource();
-        self.call.timers.stop(Timer::Ringing.into());
-        let service = self.service();
-        service.disarm(|point, _| point < Answer || point == Abandon);
-        // With no caller to keep waiting, the call is answered whatever the control point says.
-        if let (true, CallEvent::Answer(backward)) = (service.initiated, &answer) {
-            self.on_answer(backward.clone());
-            self.detect(Answer, Side::Called, Resumption::Converse);
-            return None;
-        }
-        if !self.detect(Answer, Side::Called, Resumption::Answer(vec![answer.clone()])) {
-            return Some(answer);
-        }
-        self.leave_set_up(Stage::Alerting);
-        None
-    }
-
-    pub(super) fn on_called_party_gone(&mut self) {
-        let service = self.service();
-        service.on_hook = None;
-        match service.clear_back_disconnects() && self.call.stage == Stage::Answered {
-            true => self.end_onward(Release::here(Cause::NORMAL_CLEARING), Party::Called),
-            false => self.on_called_suspension(CallEvent::CLEAR_BACK),
-        }
-    }
-
     /// A key was pressed on one of the call's circuits.
     pub(crate) fn on_key(&mut self, circuit: CircuitId, key: Digit) {
         let Some(service) = &self.call.service else { return };
@@ -313,36 +206,6 @@ impl Control<'_, '_> {
                 service.suspension.is_none()
                     && service.armed(DetectionPoint::MidCall, Side::Calling).is_some()
             })
-    }
-
-    /// The way onward has failed or ended; tells whether the caller waits for instructions.
-    pub(in crate::call) fn outlives_called_party(&mut self, release: &Release, by: Party) -> bool {
-        let waited = self.service().waits_at_answer();
-        let point = match release.cause {
-            _ if waited || self.call.stage == Stage::Answered => DetectionPoint::Disconnect,
-            Cause::USER_BUSY => DetectionPoint::Busy,
-            Cause::NO_USER_RESPONDING | Cause::NO_ANSWER => DetectionPoint::NoAnswer,
-            _ => DetectionPoint::RouteFailure,
-        };
-        self.drop_called_party(release);
-        let suspended = self.detect(point, Side::Called, Resumption::Finish(release.clone(), by));
-        let service = self.service();
-        service.disarm(|_, side| side == Side::Called || !suspended);
-        service.waiting.retain(|trigger| suspended && trigger.point >= DetectionPoint::Disconnect);
-        suspended
-    }
-
-    /// Releases the onward circuit, and leaves the caller as before routing.
-    pub(super) fn drop_called_party(&mut self, release: &Release) {
-        self.release_onward(release.clone());
-        self.disconnect_resource();
-        self.end_connection(release);
-        self.service().on_hook = None;
-        self.call.timers.retain(|timer| timer == Timer::Control.into());
-        self.stop_metering();
-        self.call.identification.forget_request();
-        (self.call.stage, self.call.intrusion) = (Stage::Analysing, Default::default());
-        self.call.routing.extent = call::analysis::Extent::Complete;
     }
 
     /// The call is over: its record is closed whether or not the control point is asked.

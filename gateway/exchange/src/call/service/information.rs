@@ -26,12 +26,14 @@ impl Control<'_, '_> {
 
     pub(super) fn on_connected(&mut self) {
         self.service().connected = Some(self.io.now);
-        self.start_account();
+        self.run_meter(true);
     }
 
     /// An attempt has ended, answered or not: the reports that waited for it go out.
     pub(super) fn end_connection(&mut self, release: &Release) {
+        self.forget_called_side();
         self.close_account();
+        self.service().relationship.iter_mut().for_each(|it| it.charging.disarm());
         let relationship = self.service().relationship.as_mut();
         let wanted = relationship.map(|it| std::mem::take(&mut it.information)).unwrap_or_default();
         let item = |requested_information_type| RequestedInformation {

@@ -4,8 +4,8 @@ use std::{sync::Arc, time::Duration};
 
 use enlace_common::{Category, Cause, Digits};
 use enlace_inap::{values, *};
-use enlace_mappings::{Carried, Nature, Number, Release, Setup, Signalling};
-use enlace_tcap::{Components, Dialogue, InvokeId, Primitive};
+use enlace_mappings::{CallEvent, Carried, Nature, Number, Release, Setup, Signalling};
+use enlace_tcap::{Component, Components, Dialogue, InvokeId, Primitive};
 
 use super::{
     Relationship, Resumption, Side, Suspension,
@@ -95,6 +95,7 @@ impl Control<'_, '_> {
         let Some(relationship) = self.service().relationship.take() else { return };
         self.office.ssf.forget(relationship.dialogue.id());
         self.time_control_point();
+        self.restore_charges(relationship.charging);
         let service = self.service();
         if service.instruction.is_none() && service.suspension.is_some() {
             self.let_resource_finish(false);
@@ -109,6 +110,9 @@ impl Control<'_, '_> {
 
     /// §3.1.1.5: the operations that follow one that fails are discarded.
     fn carry_out(&mut self, Components { read, damage }: Components) {
+        if self.call.outgoing.is_some() && read.iter().any(|it| self.would_connect(it)) {
+            self.make_way_for_connect();
+        }
         let mut screened = read.into_iter().map(Ok).chain(damage.map(Err));
         while let Some(relationship) = &mut self.call.service.get_or_insert_default().relationship
             && let Some(component) = screened.next()
@@ -135,6 +139,12 @@ impl Control<'_, '_> {
         }
     }
 
+    fn would_connect(&mut self, component: &Component) -> bool {
+        matches!(component, Component::Invoke(invoke)
+            if matches!(Operation::of(invoke), Ok(Operation::Connect(argument))
+                if self.read_connect(&argument).is_ok()))
+    }
+
     /// Gives the reason if it fails.
     fn try_operation(&mut self, id: InvokeId, operation: Operation) -> Option<String> {
         let code = operation.code();
@@ -147,7 +157,10 @@ impl Control<'_, '_> {
     fn perform(&mut self, id: InvokeId, operation: Operation) -> Result<(), ErrorCode> {
         match operation {
             Operation::InitiateCallAttempt(argument) => self.on_initiate(&argument),
-            Operation::Connect(argument) => self.on_connect(&argument),
+            Operation::Connect(argument) => {
+                self.service().instruction = Some(self.read_connect(&argument)?);
+                Ok(())
+            }
             Operation::Continue => self.on_continue(),
             Operation::CollectInformation(_) => self.on_collect_information(),
             Operation::ReleaseCall(ReleaseCallArg(cause)) => {
@@ -161,6 +174,7 @@ impl Control<'_, '_> {
                 Ok(())
             }
             Operation::RequestReport(argument) => self.service().arm(&argument.bcsm_events),
+            Operation::RequestCharging(events) => self.on_request_charging(&events),
             Operation::ResetTimer(argument) => self.on_reset_timer(&argument),
             Operation::CallInformationRequest(argument) => self.on_information_request(argument),
             Operation::FurnishCharging(argument) => self.on_furnish_charging(&argument.0),
@@ -197,15 +211,13 @@ impl Control<'_, '_> {
         Ok(())
     }
 
-    fn on_connect(&mut self, argument: &ConnectArg) -> Result<(), ErrorCode> {
+    fn read_connect(&mut self, argument: &ConnectArg) -> Result<Instruction, ErrorCode> {
         self.waiting_at()?;
         let routing = self.destination(&argument.destination_routing_address)?;
         let pasted = argument.cut_and_paste.map(|cut| self.call.record.called.skip(cut.into()));
         let destination =
             routing.join(&pasted.unwrap_or_default()).ok_or(ErrorCode::UNEXPECTED_DATA_VALUE)?;
-        self.service().instruction =
-            Some(Instruction::Connect(destination, Presented::read(argument)?));
-        Ok(())
+        Ok(Instruction::Connect(destination, Presented::read(argument)?))
     }
 
     /// A control point's number as the dial plan has it. The route's digit changes are for what
@@ -284,7 +296,10 @@ impl Control<'_, '_> {
                 DetectionPoint::CollectedInformation => DetectionPoint::AnalysedInformation,
                 _ => DetectionPoint::RouteFailure,
             }),
-            Resumption::Answer(held) => held.into_iter().for_each(|event| self.on_backward(event)),
+            Resumption::Answer(backward) => {
+                self.disconnect_resource();
+                self.on_answer(backward);
+            }
             Resumption::Converse => self.let_resource_finish(false),
             Resumption::Finish(release, by) => {
                 self.service().disarm(|_, _| true);
@@ -294,9 +309,14 @@ impl Control<'_, '_> {
     }
 
     fn connect(&mut self, destination: Digits, presented: Presented) {
-        if self.call.outgoing.is_some() {
-            self.drop_called_party(&Release::here(Cause::NORMAL_CLEARING));
+        // The caller's exchange would otherwise time the last party's suspension out.
+        if let Some(initiator) = self.service().suspended_by.take() {
+            self.backward(CallEvent::Resume(initiator, Carried::NONE));
         }
+        if presented.replaces_caller() {
+            self.call.setup.carried.forget_additional_calling();
+        }
+        self.service().account.has_earlier_tariff = self.caller_has_tariff();
         let service = self.service();
         (service.destination, service.presented) = (Some(destination), presented);
         self.call.setup.complete = true;

@@ -6,29 +6,31 @@
 //! default action. That is why no failure can leave a call waiting.
 
 mod charging;
+mod charging_events;
 mod collection;
 mod detection;
 mod gapping;
 mod information;
 mod instructions;
 mod numbers;
+mod onward;
 mod programme;
 mod reception;
 mod resource;
 mod ssf;
 mod triggers;
 
-use std::{sync::Arc, time::Duration};
+use std::{collections::VecDeque, sync::Arc, time::Duration};
 
 use enlace_common::{Cause, Digits, Time};
 use enlace_inap::{Operation, RequestedInformationType, values::Leg as Side};
-use enlace_mappings::{CallEvent, NoticeKind, Release};
+use enlace_mappings::{Backward, CallEvent, Initiator, NoticeKind, Release};
 use enlace_tcap::Dialogue;
 pub(crate) use ssf::Ssf;
 
 use self::{
-    charging::Account, detection::Armed, instructions::Instruction, numbers::Presented,
-    resource::Resource,
+    charging::Account, charging_events::ChargingEvents, detection::Armed,
+    instructions::Instruction, numbers::Presented, resource::Resource,
 };
 use super::{Control, Stage};
 use crate::{
@@ -41,6 +43,8 @@ use crate::{
 pub(super) enum Timer {
     /// Tssf.
     Control,
+    /// Tssf, for a charge that is withheld.
+    Charge,
     /// The application timer of the no-answer detection point.
     Ringing,
     /// A clear-back has outlasted a flash.
@@ -85,6 +89,10 @@ pub(super) struct Service {
     connected: Option<Time>,
     /// Since when a clear-back has been kept from the caller.
     on_hook: Option<Time>,
+    /// The caller has been told that the called side suspended the call.
+    suspended_by: Option<Initiator>,
+    /// From the called side, behind an answer or a tariff that waits for the control point.
+    held: VecDeque<CallEvent>,
     resource: Option<Resource>,
     /// The circuit that has a receiver for keys.
     listening: Option<CircuitId>,
@@ -97,6 +105,7 @@ struct Relationship {
     dialogue: Dialogue,
     control_point: Arc<ControlPoint>,
     armed: Vec<Armed>,
+    charging: ChargingEvents,
     /// What CallInformationReport is to hold.
     information: Vec<RequestedInformationType>,
     /// ApplyChargingReport is due.
@@ -109,15 +118,15 @@ struct Relationship {
 
 impl Relationship {
     fn new(dialogue: Dialogue, control_point: Arc<ControlPoint>) -> Self {
-        let (armed, information, patience) = (Vec::new(), Vec::new(), control_point.response);
         Self {
             dialogue,
-            control_point,
-            armed,
-            information,
+            armed: Vec::new(),
+            charging: ChargingEvents::default(),
+            information: Vec::new(),
             reading: false,
             unanswered: 0,
-            patience,
+            patience: control_point.response,
+            control_point,
         }
     }
 
@@ -128,11 +137,15 @@ impl Relationship {
 
     /// Whether the control point has a say in the call, and does not merely watch it.
     fn controls(&self) -> bool {
-        self.unanswered > 0 || self.reading || self.armed.iter().any(|armed| armed.interrupts)
+        self.unanswered > 0
+            || self.reading
+            || self.charging.interrupts()
+            || self.armed.iter().any(|armed| armed.interrupts)
     }
 
     fn is_idle(&self) -> bool {
-        !self.controls() && self.armed.is_empty() && self.information.is_empty()
+        let watches = !self.armed.is_empty() || self.charging.is_armed();
+        !self.controls() && !watches && self.information.is_empty()
     }
 }
 
@@ -149,8 +162,7 @@ struct Suspension {
 #[derive(Debug, Clone)]
 enum Resumption {
     Analyse,
-    /// The answer, and what has come from the called side since.
-    Answer(Vec<CallEvent>),
+    Answer(Backward),
     Converse,
     Finish(Release, Party),
 }
@@ -162,6 +174,11 @@ impl Service {
 
     pub(super) fn announced_early(&self) -> bool {
         self.announced_early
+    }
+
+    /// A call has one dialogue at a time.
+    fn may_trigger(&self) -> bool {
+        self.relationship.as_ref().is_none_or(Relationship::is_idle)
     }
 
     fn is_interacting(&self) -> bool {
@@ -195,22 +212,34 @@ impl Control<'_, '_> {
 
     /// Tells whether there was one. Each uses up what led to it.
     fn take_next_step(&mut self) -> bool {
+        if self.send_pulses_due() {
+            return true;
+        }
         let answered = self.call.stage == Stage::Answered;
         let service = self.service();
-        let unattended = service.relationship.as_ref().is_none_or(Relationship::is_idle)
-            && !service.is_interacting();
+        let unattended = service.may_trigger() && !service.is_interacting();
         if let Some(instruction) = service.instruction.take() {
             self.follow(instruction);
         } else if answered && service.connected.is_none() {
             self.on_connected();
         } else if unattended && service.suspension.is_some() {
             self.take_default_action();
+        } else if !service.holds_called_side()
+            && let Some(event) = service.held.pop_front()
+        {
+            self.on_backward(event);
         } else if unattended && answered && service.initiated {
             self.fail(Cause::NORMAL_CLEARING);
         } else {
             return self.start_next_task();
         }
         true
+    }
+
+    /// An announcement that was left playing ends here, as Tssf would not run beside it.
+    fn suspend(&mut self, suspension: Suspension) {
+        self.disconnect_resource();
+        self.service().suspension = Some(suspension);
     }
 
     fn take_default_action(&mut self) {
@@ -225,12 +254,12 @@ impl Control<'_, '_> {
 
     pub(super) fn on_service_timer(&mut self, timer: Timer, due: Time) {
         match timer {
-            Timer::Control => self.abort_dialogue("Tssf expired"),
-            Timer::Ringing => self.on_no_answer(),
+            Timer::Control | Timer::Charge => self.abort_dialogue("Tssf expired"),
+            Timer::Ringing => self.on_ring_time(),
             Timer::OnHook => self.on_called_party_gone(),
             Timer::Programme => self.play_next(),
             Timer::Key => self.on_key_timeout(),
-            Timer::Meter => self.on_meter_pulse(due),
+            Timer::Meter => self.count_on_meter(1, due),
             Timer::MeterLimit => self.on_meter_limit(),
         }
     }
@@ -244,9 +273,14 @@ impl Control<'_, '_> {
                 0 => relationship.control_point.monitoring,
                 _ => Some(relationship.patience),
             });
+        self.set_timer(Timer::Control, duration);
+    }
+
+    /// Starts a timer, or with `None` stops it.
+    fn set_timer(&mut self, timer: Timer, duration: Option<Duration>) {
         match duration {
-            Some(duration) => self.start_timer(Timer::Control.into(), duration),
-            None => drop(self.call.timers.stop(Timer::Control.into())),
+            Some(duration) => self.start_timer(timer.into(), duration),
+            None => drop(self.call.timers.stop(timer.into())),
         }
     }
 
@@ -276,6 +310,7 @@ impl Control<'_, '_> {
         if relationship.controls() && self.service().instruction.is_none() {
             self.take_default_action();
         }
+        self.restore_charges(relationship.charging);
         Some(relationship.dialogue)
     }
 

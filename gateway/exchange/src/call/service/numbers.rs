@@ -78,16 +78,19 @@ pub(super) struct Presented {
     calling: Option<CallingNumber>,
     category: Option<Category>,
     diversion: Option<Diversion>,
+    /// For a call that has not been diverted before.
+    first_diversion: Option<Diversion>,
 }
 
 impl Presented {
     pub(super) fn read(connect: &ConnectArg) -> Result<Self, ErrorCode> {
-        let original =
-            connect.original_called_party_id.as_ref().or(connect.redirecting_party_id.as_ref());
-        let diversion = original.map(read).transpose()?.map(|original| Diversion {
-            original_called: Some(original.number),
-            restricted: original.restricted,
-        });
+        let diversion = |number: &Option<OctetString>| {
+            let diverted = |from: CallingNumber| Diversion {
+                original_called: Some(from.number),
+                restricted: from.restricted,
+            };
+            number.as_ref().map(|octets| read(octets).map(diverted)).transpose()
+        };
         let category = connect.calling_partys_category.as_ref().map(|octets| match **octets {
             [code] => Ok(Category(code)),
             _ => Err(ErrorCode::UNEXPECTED_DATA_VALUE),
@@ -95,9 +98,14 @@ impl Presented {
         Ok(Self {
             calling: connect.calling_party_number.as_ref().map(read).transpose()?,
             category: category.transpose()?,
-            diversion: diversion
+            diversion: diversion(&connect.original_called_party_id)?,
+            first_diversion: diversion(&connect.redirecting_party_id)?
                 .or(connect.redirection_information.as_ref().map(|_| Diversion::default())),
         })
+    }
+
+    pub(super) fn replaces_caller(&self) -> bool {
+        self.calling.is_some()
     }
 }
 
@@ -119,6 +127,7 @@ impl Call {
     }
 
     pub(in crate::call) fn presented_diversion(&self) -> Option<Diversion> {
-        self.presented().diversion.or(self.setup.diversion)
+        let Presented { diversion, first_diversion, .. } = self.presented();
+        diversion.or(self.setup.diversion).or(first_diversion)
     }
 }

@@ -7,7 +7,7 @@ use enlace_inap::{BearerCapability, InitialDpArg, Operation, values};
 use enlace_mappings::Bearer;
 use enlace_tcap::Dialogue;
 
-use super::{Relationship, Resumption, Side, Suspension, gapping::Verdict, numbers};
+use super::{Relationship, Resumption, Service, Side, Suspension, gapping::Verdict, numbers};
 use crate::{
     call::{Control, Stage, analysis::Extent},
     config::{DefaultAction, DetectionPoint, Trigger},
@@ -120,7 +120,8 @@ impl Control<'_, '_> {
                 return true;
             }
             let trigger = triggers.iter().find(|trigger| trigger.point == point);
-            let Some(trigger) = trigger.filter(|_| self.may_trigger()) else { continue };
+            let free = self.call.service.as_deref().is_none_or(Service::may_trigger);
+            let Some(trigger) = trigger.filter(|_| free) else { continue };
             if self.is_ready(trigger, number) && !self.call.setup.continuity_pending {
                 let longest = trigger.length.as_ref().map(|length| (*length.end()).into());
                 if let Some(longest) = longest {
@@ -187,12 +188,6 @@ impl Control<'_, '_> {
         self.call.routing.extent = extent.min(most);
     }
 
-    /// A call has one dialogue at a time.
-    pub(super) fn may_trigger(&self) -> bool {
-        let relationship = self.call.service.as_ref().and_then(|it| it.relationship.as_ref());
-        relationship.is_none_or(Relationship::is_idle)
-    }
-
     /// Suspends the call, and asks for instructions if its control point can be asked.
     pub(super) fn fire(&mut self, trigger: Arc<Trigger>, side: Side, then: Resumption) {
         if let Some(earlier) = self.service().relationship.take() {
@@ -204,7 +199,7 @@ impl Control<'_, '_> {
         service.default = trigger.default;
         service.fired.retain(|other| *other != trigger);
         service.fired.push(trigger.clone());
-        service.suspension = Some(Suspension { point: trigger.point, side, then });
+        self.suspend(Suspension { point: trigger.point, side, then });
 
         let (point, now) = (&trigger.control_point, self.io.now);
         let (calling, called) = (self.call.record.calling, self.call.record.called);
