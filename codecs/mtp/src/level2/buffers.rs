@@ -51,6 +51,11 @@ impl Buffers {
         self.backlog
     }
 
+    /// How many messages have yet to be sent for the first time.
+    pub(super) fn unsent(&self) -> usize {
+        self.urgent.len() + self.waiting.len()
+    }
+
     /// The number of the last message sent, which fill-in and status units carry.
     pub(super) fn fsn(&self) -> Sequence {
         self.acknowledged.plus(self.cursor)

@@ -10,12 +10,19 @@ use crate::{Payload, Sequence, SignalUnit, Status};
 
 /// One octet at 64 kbit/s.
 pub(super) const OCTET: Duration = Duration::from_micros(125);
+/// The sequence numbers and the length indicator.
+const HEADER: usize = 3;
 /// The check bits and a flag.
 const OVERHEAD: usize = 3;
 /// How far writing may run ahead of the line. Units carry acknowledgements, which must not go
 /// stale in a driver's queue.
 const LEAD: Duration = Duration::from_millis(20);
 const MAX_ANNOUNCEMENTS: usize = 4;
+
+/// A tenth more allows for inserted zeros.
+fn line_time(octets: usize) -> Duration {
+    OCTET * octets as u32 * 11 / 10
+}
 
 /// What has been written to the line.
 #[derive(Debug, Default)]
@@ -44,9 +51,7 @@ impl Line {
 
     fn write(&mut self, now: Time, unit: SignalUnit) -> Bytes {
         let octets = unit.encode();
-        // A tenth more allows for inserted zeros.
-        let duration = OCTET * (octets.len() + OVERHEAD) as u32 * 11 / 10;
-        self.drained = self.drained.max(now) + duration;
+        self.drained = self.drained.max(now) + line_time(octets.len() + OVERHEAD);
         self.open = now + (self.drained - now).saturating_sub(LEAD);
         self.written = Some(unit);
         octets
@@ -68,6 +73,11 @@ impl Link {
     /// The octets not yet sent for the first time.
     pub fn backlog(&self) -> usize {
         self.buffers.backlog()
+    }
+
+    /// How long the line may take to send the backlog, with a fill-in unit after each message.
+    pub fn queueing_delay(&self) -> Duration {
+        line_time(self.backlog() + 2 * (HEADER + OVERHEAD) * self.buffers.unsent())
     }
 
     /// Takes back the messages after the last one that the far end `accepted` (Q.704 §5.4).

@@ -101,8 +101,10 @@ impl SignallingPoint {
         self.last_changeback = self.last_changeback.wrapping_add(1);
         let code = self.last_changeback;
         self.changebacks.insert(code, Changeback { from, to, repeated: false });
+        // The declaration goes behind that traffic, so T4 runs from when it can have been sent.
+        let sent = now + self.queued_on(from);
         self.signal_on(from, to, &Management::Changeback(Heading::CBD, code));
-        self.timers.start(Timer::Changeback(code), now + self.settings(to.adjacent).t4);
+        self.timers.start(Timer::Changeback(code), sent + self.settings(to.adjacent).t4);
         code
     }
 

@@ -1,6 +1,9 @@
 //! Routing and load sharing (Q.704 §2.3), rerouting (§7, §8) and flow control (§11).
 
-use std::collections::{BTreeMap, VecDeque};
+use std::{
+    collections::{BTreeMap, VecDeque},
+    time::Duration,
+};
 
 use bytes::Bytes;
 use enlace_common::{Msu, MtpIndication, PointCode, Time};
@@ -58,6 +61,16 @@ fn share(links: &[(LinkId, bool)], sls: usize) -> Option<LinkId> {
 impl SignallingPoint {
     pub fn is_accessible(&self, destination: PointCode) -> bool {
         self.destinations.get(&destination).is_some_and(|destination| destination.accessible)
+    }
+
+    /// How long the traffic that has been taken for a destination may wait for its links.
+    pub fn queueing_delay(&self, destination: PointCode) -> Duration {
+        let flows = self.destinations.get(&destination).into_iter().flat_map(|to| &to.flows);
+        flows.filter_map(|flow| Some(self.queued_on(flow.link?))).max().unwrap_or_default()
+    }
+
+    pub(super) fn queued_on(&self, id: LinkId) -> Duration {
+        self.links.get(&id).map(|link| link.level2.queueing_delay()).unwrap_or_default()
     }
 
     /// MTP-TRANSFER request.
@@ -160,7 +173,7 @@ impl SignallingPoint {
             _ if to.adjacent == end => settings.t3,
             _ => settings.t6,
         };
-        self.timers.start(timer, now + duration);
+        self.timers.start(timer, now + self.queued_on(from) + duration);
         Hold::Delay
     }
 }

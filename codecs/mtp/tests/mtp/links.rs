@@ -233,6 +233,18 @@ fn a_backlog_is_reported_as_congestion_and_bounded() {
     assert_eq!((lab.lost(), lab.fault(A, link(B, 0))), (0, None));
 }
 
+#[test]
+fn traffic_that_leaves_a_long_queue_does_not_overtake_it() {
+    let mut lab = Lab::pair(2);
+    // A time-controlled diversion, and then a changeback whose declaration waits in the queue.
+    for order in [Order::Inhibit, Order::Uninhibit] {
+        (0..4_000).for_each(|_| lab.offer(A, B).unwrap());
+        lab.order(A, link(B, 1), order).unwrap();
+        lab.run_with_traffic(20_000);
+        assert_eq!(lab.lost(), 0);
+    }
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), cases: 24, ..Default::default() })]
 
