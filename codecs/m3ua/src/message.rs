@@ -35,7 +35,11 @@ pub fn split(queue: &[u8]) -> Option<Split<'_>> {
 }
 
 /// Splits the first message off the octets that a peer sent, once all of it has come.
+///
+/// A length may leave out the last padding (§3.1.4), which then stands before the next version.
 pub fn frame(octets: &[u8]) -> Result<Option<Split<'_>>, FramingError> {
+    let padding = octets.iter().take(3).take_while(|&&octet| octet == 0).count();
+    let octets = &octets[padding..];
     match declared_length(octets) {
         Some(length) if !(HEADER..=MAX_MESSAGE).contains(&(length as usize)) => {
             Err(FramingError(length))

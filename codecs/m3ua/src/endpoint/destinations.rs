@@ -21,7 +21,6 @@ impl Endpoint {
         id: AssociationId,
         message: &Message,
     ) -> Result<(), ErrorCode> {
-        self.check_routing_context(message)?;
         let affected = message.get(Tag::AFFECTED_POINT_CODE).ok_or(ErrorCode::MISSING_PARAMETER)?;
         if message.kind == Kind::DAUD {
             let own = u32::from(self.settings.point_code.get());

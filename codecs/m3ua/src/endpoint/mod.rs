@@ -98,6 +98,8 @@ enum Timer {
 pub struct Endpoint {
     settings: Settings,
     associations: BTreeMap<AssociationId, Association>,
+    /// By link selection.
+    last_used: [Option<AssociationId>; 16],
     /// Traffic that waits, while T(r) runs, for a standby to take over.
     pending: Option<Vec<Msu>>,
     counters: Counters,
@@ -110,6 +112,7 @@ impl Endpoint {
         Self {
             settings,
             associations: BTreeMap::new(),
+            last_used: [None; _],
             pending: None,
             counters: Counters::default(),
             timers: Timers::default(),
@@ -123,6 +126,9 @@ impl Endpoint {
 
     /// Changes the destinations, which needs no word with the peer.
     pub fn set_reaches(&mut self, reaches: Vec<PointCode>) {
+        for association in self.associations.values_mut() {
+            association.unavailable.retain(|code| reaches.contains(code));
+        }
         self.settings.reaches = reaches;
         self.events.push_back(Event::Changed);
     }
@@ -172,12 +178,8 @@ impl Endpoint {
             pending.extend(room.then(|| msu.clone()));
             return room;
         }
-        let usable = self.associations.values().filter(|a| a.reaches(msu.dpc)).count();
-        let mut associations = self.associations.iter_mut().filter(|(_, a)| a.reaches(msu.dpc));
-        let share = usize::from(msu.sls.get()).checked_rem(usable);
-        let Some((&id, association)) = share.and_then(|share| associations.nth(share)) else {
-            return false;
-        };
+        let Some(id) = self.select(msu) else { return false };
+        let Some(association) = self.associations.get_mut(&id) else { return false };
         association.write_routed(Kind::DATA, &self.settings).protocol_data(&msu.into());
         let backlog = association.outgoing().len();
         if backlog > CONGESTION && self.counters.sent.is_multiple_of(CONGESTION_INTERVAL) {
@@ -222,6 +224,22 @@ impl Endpoint {
         }
     }
 
+    /// Shares the load by link selection. A selection stays on its last association while that has
+    /// a queue, which its next message would otherwise overtake.
+    fn select(&mut self, msu: &Msu) -> Option<AssociationId> {
+        let sls = usize::from(msu.sls.get());
+        let mut usable = self.associations.iter().filter(|(_, peer)| peer.reaches(msu.dpc));
+        let queued = |&(&id, peer): &(_, &Association)| {
+            Some(id) == self.last_used[sls] && !peer.outgoing().is_empty()
+        };
+        let (&id, _) = usable.clone().find(queued).or_else(|| {
+            let share = sls.checked_rem(usable.clone().count())?;
+            usable.nth(share)
+        })?;
+        self.last_used[sls] = Some(id);
+        Some(id)
+    }
+
     /// Probes a silent peer (§4.3.4.6). One that has never answered BEAT may not know it, and is
     /// left to the transport's own supervision.
     fn heartbeat_due(&mut self, now: Time, id: AssociationId) {
@@ -247,7 +265,10 @@ impl Endpoint {
         let Some(association) = self.associations.get_mut(&id) else { return };
         let before = std::mem::replace(&mut association.state, state);
         if before != state {
-            association.unavailable.clear();
+            // A gateway may tell of unavailable destinations just before ASPAC ACK (§4.5.1).
+            if state != AspState::Active {
+                association.unavailable.clear();
+            }
             self.events.push_back(Event::Changed);
             if self.settings.role == Role::Server {
                 self.review_application_server(now, id, before);

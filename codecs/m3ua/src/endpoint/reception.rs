@@ -46,6 +46,7 @@ impl Endpoint {
         id: AssociationId,
         message: &Message,
     ) -> Result<(), ErrorCode> {
+        self.check_routing_context(message)?;
         match message.kind {
             Kind::DATA => return self.data_received(id, message),
             Kind::ERR => {
@@ -69,7 +70,6 @@ impl Endpoint {
     }
 
     fn data_received(&mut self, id: AssociationId, message: &Message) -> Result<(), ErrorCode> {
-        self.check_routing_context(message)?;
         let Some(association) = self.associations.get_mut(&id) else { return Ok(()) };
         // Traffic has streams of its own, so it can overtake ASPAC ACK or trail an override.
         if association.state == AspState::Down {
@@ -88,9 +88,11 @@ impl Endpoint {
         Ok(())
     }
 
-    /// A context may be left out, but one that is given must be ours.
-    pub(super) fn check_routing_context(&self, message: &Message) -> Result<(), ErrorCode> {
+    /// A context may be left out, but one that is given must be ours. An error quotes the context
+    /// that it complains of, and is heard whichever that is.
+    fn check_routing_context(&self, message: &Message) -> Result<(), ErrorCode> {
         match self.settings.routing_context.map(|ours| (ours, message.get(Tag::ROUTING_CONTEXT))) {
+            _ if message.kind == Kind::ERR => Ok(()),
             Some((ours, Some(theirs))) if theirs.words().all(|context| context != ours) => {
                 Err(ErrorCode::INVALID_ROUTING_CONTEXT)
             }

@@ -26,10 +26,7 @@ impl Endpoint {
                 return Err(ErrorCode::UNEXPECTED_MESSAGE);
             }
             (Kind::ASPAC, _) => return self.activation_received(now, id, message),
-            (Kind::ASPIA, _) => {
-                self.check_routing_context(message)?;
-                (Kind::ASPIA_ACK, AspState::Inactive)
-            }
+            (Kind::ASPIA, _) => (Kind::ASPIA_ACK, AspState::Inactive),
             (Kind::NTFY, _) => return Ok(()),
             _ => return Err(ErrorCode::UNEXPECTED_MESSAGE),
         };
@@ -48,7 +45,6 @@ impl Endpoint {
         id: AssociationId,
         message: &Message,
     ) -> Result<(), ErrorCode> {
-        self.check_routing_context(message)?;
         let ours = self.settings.traffic_mode;
         let mode = message.word(Tag::TRAFFIC_MODE).map(TrafficMode).or(ours);
         let supported = matches!(mode, None | Some(TrafficMode::OVERRIDE | TrafficMode::LOADSHARE));

@@ -94,6 +94,32 @@ fn an_unavailable_destination_is_audited_until_it_is_heard_of_or_from() {
 }
 
 #[test]
+fn a_duna_that_comes_before_the_acknowledgement_of_aspac_holds() {
+    let mut peer = Peer::new(Role::Client, |_| {});
+    peer.connect(1);
+    [ASPUP_ACK, DUNA, ASPAC_ACK].iter().for_each(|message| drop(peer.say(1, message)));
+    assert!(!peer.endpoint.reaches(FAR));
+    peer.wait(10);
+    assert_eq!((peer.say(1, DAVA), peer.offer(1)), (vec![DAUD.to_owned()], true));
+}
+
+#[test]
+fn a_destination_that_is_no_longer_configured_is_no_longer_audited() {
+    let mut peer = active(|_| {});
+    peer.say(1, DUNA);
+    peer.endpoint.set_reaches(Vec::new());
+    peer.wait(20);
+    assert_eq!(peer.read(1), NOTHING);
+}
+
+#[test]
+fn a_notification_about_another_application_server_is_not_obeyed() {
+    let mut peer = active(|settings| settings.routing_context = Some(7));
+    peer.say(1, "01000001 00000018 000d0008 00020002 00060008 00000008");
+    assert_eq!(peer.states(), [AspState::Active]);
+}
+
+#[test]
 fn a_mask_widens_the_affected_point_code() {
     for (affected, reached) in [("00000bb9", true), ("03000bbf", false), ("ff000000", false)] {
         let mut peer = active(|_| {});

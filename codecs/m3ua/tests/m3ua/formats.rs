@@ -45,6 +45,15 @@ fn a_stream_is_cut_into_messages_and_a_foreign_one_is_refused() {
 }
 
 #[test]
+fn padding_that_the_length_leaves_out_is_passed_over() {
+    let stream = octets(&format!("01000303 0000000d 00090005 61000000 {ASPUP}"));
+    let (first, rest) = frame(&stream).unwrap().unwrap();
+    assert!((0..rest.len()).all(|cut| frame(&rest[..cut]) == Ok(None)));
+    assert_eq!((first, frame(rest)), (&stream[..13], Ok(Some((&stream[16..], &[][..])))));
+    assert!(frame(&[0; 12]).is_err());
+}
+
+#[test]
 fn traffic_keeps_off_the_management_stream_unless_there_is_no_other() {
     assert_eq!([17, 2, 1].map(|streams| stream(&octets(DATA), streams)), [2, 1, 0]);
     assert_eq!(stream(&octets(ASPUP), 17), 0);

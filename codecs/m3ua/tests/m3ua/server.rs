@@ -103,6 +103,18 @@ fn load_is_shared_by_link_selection_and_a_survivor_takes_it_all() {
 }
 
 #[test]
+fn a_link_selection_changes_association_only_once_its_queue_is_written() {
+    let mut peer = serving(1, None);
+    assert!(peer.offer(1));
+    peer.connect(2);
+    [ASPUP, ASPAC].iter().for_each(|message| drop(peer.say(2, message)));
+    for expected in [[2, 0], [0, 1]] {
+        assert!(peer.offer(1));
+        assert_eq!([1, 2].map(|id| peer.read(id).len()), expected);
+    }
+}
+
+#[test]
 fn an_override_displaces_the_active_client_and_traffic_waits_for_it_to_return() {
     let mut peer = serving(2, Some(TrafficMode::OVERRIDE));
     assert_eq!((peer.read(1), peer.states()), (vec![ALTERNATE.to_owned()], vec![Standby, Active]));
