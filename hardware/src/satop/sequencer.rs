@@ -10,6 +10,9 @@ use crate::{g704::SLOTS, octets_in};
 
 /// A longer gap is not filled in: the far end has probably started again.
 const MAX_GAP: Duration = Duration::from_millis(500);
+/// Lost packets that may be filled in for each one that comes. Filling in is work for the thread of
+/// every span, so a far end that numbers its packets wildly must not multiply it.
+const CREDIT: usize = 4;
 /// Packets in sequence with each other but not with us, after which we follow them.
 const RESYNCHRONISE: u8 = 8;
 
@@ -37,6 +40,8 @@ pub struct Sequencer {
     /// In packets: how far one may be overtaken, and the longest gap.
     patience: usize,
     max_gap: usize,
+    /// How many packets may be given as lost now.
+    credit: usize,
     next: Option<u16>,
     /// Packets from `next` on, the first of which is missing.
     held: VecDeque<Option<Vec<u8>>>,
@@ -53,6 +58,7 @@ impl Sequencer {
             ones: vec![0xFF; payload_size],
             patience: packets(patience),
             max_gap: packets(MAX_GAP),
+            credit: packets(MAX_GAP),
             next: None,
             held: VecDeque::new(),
             strays: (0, 0),
@@ -98,7 +104,8 @@ impl Sequencer {
     /// How far ahead of the next packet this one is; `None` if it cannot be used.
     fn place(&mut self, sequence: u16) -> Option<usize> {
         let place = usize::from(sequence.wrapping_sub(self.next.unwrap_or(sequence)));
-        if place <= self.max_gap {
+        self.credit = (self.credit + CREDIT).min(self.max_gap);
+        if place <= (self.patience + self.credit).min(self.max_gap) {
             self.strays.1 = 0;
             return self.held.get(place).is_none_or(Option::is_none).then_some(place);
         }
@@ -117,6 +124,7 @@ impl Sequencer {
                 Some(payload) => deliver(Payload::Octets(&payload)),
                 None => {
                     self.counters.lost += 1;
+                    self.credit = self.credit.saturating_sub(1);
                     deliver(Payload::Lost(self.ones.len()));
                 }
             }
@@ -167,6 +175,13 @@ mod tests {
     #[test]
     fn a_far_end_that_starts_again_is_followed() {
         assert_eq!(order([9000].into_iter().chain(1..10)), (vec![40, 8, 9], [0, 0, 7]));
+    }
+
+    #[test]
+    fn long_gaps_are_filled_in_but_wild_numbering_makes_little_work() {
+        assert_eq!(order((0..200).chain(600..800).chain(1200..1210)).1, [800, 0, 0]);
+        let (stream, _) = order((0..1000).map(|number: u16| number.swap_bytes()));
+        assert!(stream.len() < 6000, "{} packets' worth from 1000", stream.len());
     }
 
     #[test]
