@@ -14,7 +14,7 @@ impl Network {
     pub fn receive_unit(&mut self, now: Time, slot: Slot, unit: &Bytes) {
         if let Some(&link) = self.slots.get(&slot) {
             self.mtp.receive(now, link, unit);
-            self.collect_links();
+            self.collect_links(now);
         }
     }
 
@@ -22,7 +22,7 @@ impl Network {
     pub fn monitor(&mut self, now: Time, slot: Slot, good: u32, errored: u32) {
         if let Some(&link) = self.slots.get(&slot) {
             self.mtp.monitor(now, link, Some(good), errored);
-            self.collect_links();
+            self.collect_links(now);
         }
     }
 
@@ -31,7 +31,7 @@ impl Network {
         for (_, &link) in self.slots.iter().filter(|(slot, _)| slot.span == span) {
             self.mtp.set_line(now, link, receiving);
         }
-        self.collect_links();
+        self.collect_links(now);
     }
 
     /// Hands `write` every signal unit that is due.
@@ -49,7 +49,7 @@ impl Network {
         let set = sets.find(|other| other.name.eq_ignore_ascii_case(set));
         let adjacent = set.ok_or(Refusal::UnknownLink)?.protocol.adjacent;
         let outcome = self.mtp.order(now, LinkId { adjacent, slc }, order);
-        self.collect_links();
+        self.collect_links(now);
         outcome
     }
 
@@ -74,11 +74,11 @@ impl Network {
         }
     }
 
-    pub(super) fn collect_links(&mut self) {
+    pub(super) fn collect_links(&mut self, now: Time) {
         while let Some(event) = self.mtp.poll_event() {
             match event {
                 level3::Event::Indication(MtpIndication::Pause(_) | MtpIndication::Resume(_)) => {
-                    self.reroute();
+                    self.reroute(now);
                 }
                 level3::Event::Indication(indication) => {
                     self.events.push_back(Event::Indication(indication));

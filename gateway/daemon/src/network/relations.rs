@@ -150,7 +150,7 @@ impl Network {
                 }
                 m3ua::Event::Changed => {
                     self.events.push_back(relation.report());
-                    self.reroute();
+                    self.reroute(now);
                 }
                 m3ua::Event::Undelivered(msu) => undelivered.push(msu),
                 m3ua::Event::Abort(id, reason) => {
@@ -164,7 +164,7 @@ impl Network {
                 }
             }
         }
-        undelivered.iter().for_each(|msu| self.send(now, msu));
+        undelivered.iter().for_each(|msu| self.transmit(now, msu));
         Some(outcome)
     }
 }

@@ -12,6 +12,7 @@ mod manual;
 mod nodes;
 mod records;
 mod reload;
+mod routing;
 mod run;
 mod serial;
 mod service;
