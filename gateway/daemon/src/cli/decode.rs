@@ -132,12 +132,16 @@ struct Printer<'a, W> {
 
 impl<W: Write> Printer<'_, W> {
     fn capture(&mut self, mut capture: Capture<impl Read>) -> io::Result<()> {
+        let may_be_live = self.arguments.file.as_ref().is_some_and(|path| !path.is_file());
         while let Some(record) = capture.next() {
             let elapsed = record.time.saturating_sub(capture.totals().start.unwrap_or_default());
             let place = Place { frame: record.frame, time: record.time.as_secs_f64(), elapsed };
             match record.content {
                 Ok(content) => self.message(Some(place), &self.arguments.summary(content))?,
                 Err(damage) => self.damage(Some(place), damage)?,
+            }
+            if may_be_live {
+                self.out.flush()?;
             }
         }
         if self.shown == 0 {

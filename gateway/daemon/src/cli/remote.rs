@@ -4,6 +4,7 @@ use std::{
     fs::File,
     io::{self, BufWriter, IsTerminal, Write},
     os::unix::fs::OpenOptionsExt,
+    path::Path,
 };
 
 use anyhow::Context;
@@ -17,24 +18,27 @@ use crate::control::{
 
 pub(super) fn run(command: &Command, file: &ConfigFile) -> anyhow::Result<()> {
     let client = Client::connect(&file.site()?.state_dir)?;
-    let mut out: Box<dyn Write> = match command.capture_file() {
-        Some(path) if path.as_os_str() != "-" => {
-            // It holds subscribers' numbers.
-            let file =
-                File::options().write(true).create(true).truncate(true).mode(0o640).open(path);
-            Box::new(file.with_context(|| format!("cannot write {}", path.display()))?)
-        }
-        Some(_) if io::stdout().is_terminal() => Err(Usage(
-            "a capture cannot be shown on a terminal; name a file, or use a pipe".into(),
-        ))?,
-        _ => Box::new(io::stdout().lock()),
-    };
+    let file = command.capture_file().filter(|path| path.as_os_str() != "-");
+    if command.capture_file().is_some() && file.is_none() && io::stdout().is_terminal() {
+        Err(Usage("a capture cannot be shown on a terminal; name a file, or use a pipe".into()))?;
+    }
     let arguments = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
-    client.ask(&arguments.collect::<Vec<_>>(), &mut out, || {
+    client.ask(&arguments.collect::<Vec<_>>(), || {
+        let out: Box<dyn Write> = match file {
+            Some(path) => Box::new(create_capture(path)?),
+            None => Box::new(io::stdout().lock()),
+        };
         if let Command::Trace(_) = command {
             writeln!(io::stderr(), "Tracing; Ctrl-C stops it.").unwrap_or_default();
         }
+        Ok(out)
     })
+}
+
+/// It holds subscribers' numbers, so it is not for everyone to read.
+fn create_capture(path: &Path) -> anyhow::Result<File> {
+    let file = File::options().write(true).create(true).truncate(true).mode(0o640).open(path);
+    file.with_context(|| format!("cannot write {}", path.display()))
 }
 
 pub(super) fn records(query: &Query, file: &ConfigFile) -> anyhow::Result<()> {

@@ -43,38 +43,41 @@ impl Client {
         })
     }
 
-    /// Gives a command, and copies its answer to `out` as it comes. `begun` is called once the
-    /// gateway has taken it.
+    /// Gives a command, and copies its answer as it comes. `open` gives the place for that, and is
+    /// called only once the gateway has taken the command.
     pub(crate) fn ask(
         self,
         arguments: &[String],
-        out: &mut dyn Write,
-        begun: impl FnOnce(),
+        open: impl FnOnce() -> anyhow::Result<Box<dyn Write>>,
     ) -> anyhow::Result<()> {
         let request = serde_json::to_string(arguments)? + "\n";
         // If the gateway has turned us away, the reason is still there to be read.
         (&self.0).write_all(request.as_bytes()).unwrap_or_default();
         self.0.set_read_timeout(Some(PATIENCE))?;
-        let (mut reader, mut begun) = (BufReader::new(&self.0), Some(begun));
+        let mut reader = BufReader::new(&self.0);
+        let Some(mut octets) = next_output(&mut reader)? else { return Ok(()) };
+        self.0.set_read_timeout(None)?;
+        let mut out = open()?;
         loop {
-            let (tag, octets) = read_frame(&mut reader).map_err(|error| match error.kind() {
-                ErrorKind::WouldBlock => anyhow!("the gateway does not answer"),
-                _ => anyhow!("the gateway has stopped"),
-            })?;
-            if let Some(begun) = begun.take_if(|_| tag == OUTPUT) {
-                self.0.set_read_timeout(None)?;
-                begun();
-            }
-            let problem = || String::from_utf8_lossy(&octets).into_owned();
-            match tag {
-                OUTPUT => {
-                    out.write_all(&octets).and_then(|()| out.flush()).context("cannot write")?
-                }
-                0 => return Ok(()),
-                2 => return Err(Usage(problem()).into()),
-                _ => return Err(anyhow!(problem())),
-            }
+            out.write_all(&octets).and_then(|()| out.flush()).context("cannot write")?;
+            let Some(next) = next_output(&mut reader)? else { return Ok(()) };
+            octets = next;
         }
+    }
+}
+
+/// `None` once the command has succeeded.
+fn next_output(reader: &mut impl Read) -> anyhow::Result<Option<Vec<u8>>> {
+    let (tag, octets) = read_frame(reader).map_err(|error| match error.kind() {
+        ErrorKind::WouldBlock => anyhow!("the gateway does not answer"),
+        _ => anyhow!("the gateway has stopped"),
+    })?;
+    let problem = || String::from_utf8_lossy(&octets).into_owned();
+    match tag {
+        OUTPUT => Ok(Some(octets)),
+        0 => Ok(None),
+        2 => Err(Usage(problem()).into()),
+        _ => Err(anyhow!(problem())),
     }
 }
 

@@ -76,8 +76,10 @@ impl Links {
         // check sequence, in this frame or an earlier one, shows that there is one.
         let length = frame.get(2).map(|octet| usize::from(octet & 0x3F)).filter(|&it| it < 63);
         let bare = length.is_some_and(|length| frame.len() == 3 + length);
+        // One long unit in 65,536 ends as if it had one, and must not spoil all that follow.
+        link.has_fcs &= !bare;
         let unit = match frame.split_last_chunk() {
-            Some((unit, &sent)) if link.has_fcs || !bare => {
+            Some((unit, &sent)) if !bare => {
                 let (sent, computed) = (u16::from_le_bytes(sent), u16::from_le_bytes(fcs(unit)));
                 let expected = link.has_fcs || length.is_some_and(|it| unit.len() == 3 + it);
                 if sent == computed {

@@ -1,12 +1,16 @@
 //! `enlace decode`, on captures built here octet by octet.
 
-use std::time::{Duration, SystemTime};
+use std::{
+    io::Write,
+    process::Stdio,
+    time::{Duration, SystemTime},
+};
 
 use enlace::trace::CaptureWriter;
 use enlace_common::Msu;
 use serde_json::{Value, json};
 
-use crate::binary::{enlace, outcome};
+use crate::binary::{Process, enlace, outcome, site};
 
 // TUP on circuit 33 between point codes 1000 and 2000, from the service information octet on.
 const IAI: &str = "84 D0 07 FA 10 02 21 0E 02 94 42 00 21 43 0F 10 82 34 23 21 43";
@@ -168,6 +172,22 @@ fn mtp2_with_or_without_its_check_sequence() {
         assert_eq!(objects(&long)[0]["notes"][0], format!("contents={}", "07".repeat(70)));
     }
     holds(&pcap(139, &[[vec![1, 0, 0, 0], signal_unit(&octets(CLF))].concat()]), "1:CLF");
+}
+
+#[test]
+fn one_frame_that_seems_to_have_a_check_sequence_does_not_spoil_the_rest() {
+    let mut frames = [CLF, RLG, ACM].map(|it| signal_unit(&octets(it)));
+    frames[0] = with_fcs(frames[0].clone());
+    assert_eq!(messages(&pcap(MTP2, &frames), &[]).1, "1:CLF 2:RLG 3:ACM");
+}
+
+#[test]
+fn a_capture_that_is_still_being_written_is_shown_as_it_comes() {
+    let folder = site("");
+    let mut process = Process::spawn(enlace(folder.path(), &["decode", "-"]).stdin(Stdio::piped()));
+    let mut input = process.0.stdin.take().unwrap();
+    input.write_all(&pcap(MTP2, &[signal_unit(&octets(CLF))])).unwrap();
+    process.output().up_to("CLF");
 }
 
 #[test]

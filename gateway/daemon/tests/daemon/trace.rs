@@ -90,3 +90,13 @@ fn a_trace_that_is_not_read_loses_events_and_no_call() {
     west.call_many(2500);
     stalled.output().up_to("events left out");
 }
+
+#[test]
+fn a_trace_that_is_refused_leaves_an_earlier_capture_alone() {
+    let gateway = Gateway::run("exchange.point_code = 2000");
+    let file = gateway.site.path().join("fault.pcapng");
+    std::fs::write(&file, "evidence").unwrap();
+    gateway.refuses("trace nowhere --pcap fault.pcapng", 2, "no route");
+    assert_eq!(std::fs::read_to_string(file).unwrap(), "evidence");
+    gateway.refuses("trace --pcap missing/fault.pcapng", 1, "cannot write missing/fault.pcapng");
+}
