@@ -44,6 +44,8 @@ pub struct CircuitView {
     pub slot: Option<Slot>,
     pub status: CircuitStatus,
     pub call: Option<CallId>,
+    /// An engineer has blocked it, whatever else may have.
+    pub blocked_by_order: bool,
     /// Removed from the configuration, and waiting to become idle.
     pub draining: bool,
 }
@@ -166,6 +168,7 @@ impl Exchange {
                 slot: circuit.slot,
                 status: plant.status(id),
                 call: circuit.call.map(|key| key.id),
+                blocked_by_order: circuit.blocked,
                 draining: circuit.retiring,
             }
         })

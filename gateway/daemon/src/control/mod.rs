@@ -12,7 +12,7 @@ mod orders;
 pub(crate) mod records;
 pub(crate) mod socket;
 mod status;
-mod target;
+pub(crate) mod target;
 mod trace;
 
 use std::{io, sync::Arc};

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use anyhow::bail;
+use anyhow::{Context, bail};
 use enlace_common::{BlockKind, Digits};
 use enlace_exchange::{CircuitView, Selection};
 use enlace_mappings::{Activity, Order as Action, Signalling};
@@ -50,7 +50,17 @@ pub(super) async fn give(
         }
     };
     let command = format!("{verb} {}", order.circuits);
-    logged(gateway, command, who, move |node| on_circuits(node, action, &order)).await
+    if !matches!(action, Action::Block(_) | Action::Unblock(_)) {
+        return logged(gateway, command, who, move |node| on_circuits(node, action, &order)).await;
+    }
+    // The blocks are saved even if the caller hangs up, and otherwise before it is answered.
+    let shared = gateway.clone();
+    let act = move |node: &mut Node| {
+        on_circuits(node, action, &order).inspect(|_| shared.blocks.may_have_changed())
+    };
+    let answer = logged(gateway, command, who, act).await?;
+    gateway.save_blocks().await.context("it is done, but a restart would undo it")?;
+    Ok(answer)
 }
 
 /// The line is written on the signalling task, so that a caller who hangs up cannot prevent it.

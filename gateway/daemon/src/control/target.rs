@@ -16,7 +16,7 @@ use crate::{config, service::Node};
 
 /// Ascending circuit codes, written as in `1-15,17`.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(super) struct Cics(pub(super) Vec<Cic>);
+pub(crate) struct Cics(pub(crate) Vec<Cic>);
 
 impl FromStr for Cics {
     type Err = InvalidValue;
@@ -44,9 +44,9 @@ impl fmt::Display for Cics {
 
 /// A route, or some of its circuits: `salto`, `salto/1-15,17`.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(super) struct Place {
-    pub(super) route: String,
-    pub(super) cics: Option<Cics>,
+pub(crate) struct Place {
+    pub(crate) route: String,
+    pub(crate) cics: Option<Cics>,
 }
 
 impl FromStr for Place {

@@ -11,6 +11,7 @@
 //! waits for them.
 
 mod attachments;
+mod blocks;
 pub(crate) mod map;
 mod reload;
 mod signals;
@@ -35,7 +36,7 @@ use tokio::sync::{oneshot, watch};
 use tracing::{error, info};
 
 pub use self::signals::Signals;
-use self::{attachments::Attachments, state_dir::StateDir};
+use self::{attachments::Attachments, blocks::Blocks, state_dir::StateDir};
 use crate::{
     config::Configuration,
     records::{Counts, Queue, StoreError, Writer},
@@ -53,6 +54,8 @@ pub enum ServiceError {
     Io(String, io::Error),
     #[error("the database in {path}: {1}", path = .0.display())]
     Records(PathBuf, StoreError),
+    #[error("{}:{line}: {problem}; mend the file, or remove it to start with no circuit blocked", .path.display())]
+    Blocks { path: PathBuf, line: usize, problem: String },
     #[error(transparent)]
     Plant(#[from] PlantError),
     #[error(transparent)]
@@ -89,6 +92,7 @@ pub(crate) struct Gateway {
     /// Held while the plant is being changed.
     changing: tokio::sync::Mutex<()>,
     pub(crate) records: Queue,
+    pub(crate) blocks: Blocks,
     started: Time,
     console: Option<SocketAddr>,
 }
@@ -117,6 +121,8 @@ impl Service {
     pub fn start(configuration: Configuration) -> Result<Self, ServiceError> {
         let directory = &configuration.state_dir;
         let state_dir = StateDir::lock(directory)?;
+        let mut exchange = Exchange::new(configuration.exchange.clone());
+        let blocks = Blocks::restore(directory, &mut exchange)?;
         let records = Queue::default();
         records.configure(configuration.records);
         let writer = Writer::start(directory, records.clone())
@@ -125,7 +131,6 @@ impl Service {
             vec![Box::new(Logger::default()), Box::new(records.clone())];
         let attachments = Attachments::open(&configuration, &mut observers)?;
 
-        let exchange = Exchange::new(configuration.exchange.clone());
         let signalling =
             Running::spawn("signalling", exchange, configuration.plant.clone(), observers)?;
         let gateway = Arc::new(Gateway {
@@ -134,6 +139,7 @@ impl Service {
             phase: watch::Sender::new(Phase::Running),
             changing: tokio::sync::Mutex::default(),
             records,
+            blocks,
             started: runtime::now(),
             console: attachments.console_address(),
         });
@@ -142,6 +148,7 @@ impl Service {
         let entered = control.runtime.enter();
         attachments.serve(&gateway).map_err(doing("start the control thread"))?;
         tokio::spawn(supervisor::watch(gateway.clone()));
+        tokio::spawn(blocks::keep(gateway.clone()));
         drop(entered);
         let service = Self { gateway, control, signalling, writer, _state_dir: state_dir };
         service.announce()?;

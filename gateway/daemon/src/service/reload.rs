@@ -100,6 +100,8 @@ impl Gateway {
         let Some(errors) = self.node.call(trim).await? else { return Ok(false) };
         errors.iter().for_each(|error| error!("{error}"));
         self.shift_phase(Phase::Draining, Phase::Running);
+        // A block goes with its circuit.
+        self.blocks.may_have_changed();
         Ok(true)
     }
 

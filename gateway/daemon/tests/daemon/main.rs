@@ -2,6 +2,7 @@
 
 mod bench;
 mod binary;
+mod blocks;
 mod check;
 mod console;
 mod control;

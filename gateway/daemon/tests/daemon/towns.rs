@@ -58,20 +58,24 @@ impl Town {
         Self(Running::spawn("town", town, plant, Vec::new()).expect("it starts"))
     }
 
-    /// A town with 30 ISUP circuits over M3UA, and the gateway's lines for a route to it.
     pub(crate) fn isup(name: &str, point_code: u16) -> (Self, String) {
+        Self::over_m3ua(name, "isup", point_code)
+    }
+
+    /// A town with 30 circuits, and the gateway's lines for a route to it.
+    pub(crate) fn over_m3ua(name: &str, system: &str, point_code: u16) -> (Self, String) {
         let town = Self::start(&format!(
             r#"
             exchange.point_code = {point_code}
             m3ua.gateway = {{ role = "server", transport = "tcp", local = "127.0.0.1:0", remote = "127.0.0.1", reaches = 2000 }}
-            routes.gateway = {{ signalling = "isup", point_code = 2000, circuits.cics = "1-30" }}
+            routes.gateway = {{ signalling = "{system}", point_code = 2000, circuits.cics = "1-30" }}
             "#
         ));
         let address = town.ask(|node| node.listening_on("gateway")).expect("a server");
         let lines = format!(
             r#"
             m3ua.{name} = {{ role = "client", transport = "tcp", remote = "{address}", reaches = {point_code} }}
-            routes.{name} = {{ signalling = "isup", point_code = {point_code}, circuits.cics = "1-30", charging_point = true }}
+            routes.{name} = {{ signalling = "{system}", point_code = {point_code}, circuits.cics = "1-30", charging_point = true }}
             "#
         );
         (town, lines)

@@ -131,7 +131,7 @@ pub(crate) struct Circuit {
     /// No longer configured: blocked, and taken away once it has no call.
     pub(crate) retiring: bool,
     /// Blocked by an engineer's order.
-    blocked: bool,
+    pub(crate) blocked: bool,
     group: GroupId,
     /// As its group names it.
     code: Cic,
