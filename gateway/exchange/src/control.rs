@@ -265,6 +265,7 @@ impl Exchange {
         let mut analysed = from.map_or(called, |route| tables.analysed(number, route));
         let triggers = self.office.ssf.triggers_met(from.map(|it| &it.name), analysed, category);
         let analysis = tables.dial_plan.analyse(&analysed);
+        let prefix = analysed.take(analysis.prefix_len);
         let failure = match analysis.row {
             None if !analysis.undecided => Some(Cause::UNALLOCATED_NUMBER),
             Some(row) if analysed.len() >= *row.length.start() => {
@@ -280,7 +281,7 @@ impl Exchange {
         });
         Ok(Explanation {
             analysed,
-            row: analysis.row.map(|row| (row.prefix, row.length.clone())),
+            row: analysis.row.map(|row| (prefix, row.length.clone())),
             failure,
             routes: routes.collect(),
             charging_point: from.is_none_or(|route| route.charging_point),

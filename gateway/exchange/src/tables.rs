@@ -30,22 +30,22 @@ pub(crate) struct Tables {
 
 impl Tables {
     pub(crate) fn new(config: Config, route: impl Fn(&str) -> Option<RouteId>) -> Self {
-        // Many rows name the same routes; one list serves them all.
-        let mut lists = BTreeMap::new();
-        let rows =
-            config.dial_plan.into_iter().map(|destination| Row {
-                prefix: destination.prefix,
-                length: usize::from(*destination.length.start())
-                    ..=usize::from(*destination.length.end()),
-                routes: Arc::clone(lists.entry(destination.routes).or_insert_with_key(|names| {
-                    names.iter().filter_map(|name| route(name)).collect()
-                })),
+        // Many prefixes are treated alike; one row serves them all.
+        let (mut rows, mut indices) = (Vec::new(), BTreeMap::new());
+        let prefixes = config.dial_plan.into_iter().map(|destination| {
+            let key = (destination.length.into_inner(), destination.routes);
+            let index = indices.entry(key).or_insert_with_key(|((least, most), names)| {
+                let routes = names.iter().filter_map(|name| route(name)).collect();
+                rows.push(Row { length: usize::from(*least)..=usize::from(*most), routes });
+                rows.len() as u32 - 1
             });
+            (destination.prefix, *index)
+        });
         Self {
             country_code: config.country_code,
             time_zone: config.time_zone,
             holidays: config.holidays,
-            dial_plan: DialPlan::new(rows.collect()),
+            dial_plan: DialPlan::new(prefixes.collect(), rows),
             tariffs: config
                 .tariffs
                 .into_iter()
