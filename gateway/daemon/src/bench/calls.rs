@@ -1,8 +1,11 @@
 //! The benchmarks of signalling.
 
-use std::time::{Duration, Instant};
+use std::{
+    fs,
+    time::{Duration, Instant},
+};
 
-use anyhow::ensure;
+use anyhow::{Context, ensure};
 
 use super::{
     Figure, figure,
@@ -14,8 +17,10 @@ use super::{
 const HELD: usize = 1900;
 /// Calls that are being set up or cleared at any moment.
 const CYCLING: u64 = 16;
+/// Long beside the time that a gateway takes to fill the caches.
+const TURN: Duration = Duration::from_millis(200);
 
-const SMALL: Layout = Layout { exchanges: 1, prefixes: 10, max_call_rate: None };
+const SMALL: Layout = Layout { exchanges: 1, prefixes: 10, triggers: 0, max_call_rate: None };
 const WIDE: Layout = Layout { exchanges: 10, ..SMALL };
 const LARGE: Layout = Layout { prefixes: 100_000, ..WIDE };
 
@@ -72,39 +77,73 @@ fn finish(mut load: Load) -> anyhow::Result<()> {
     load.gateway.ensure_idle()
 }
 
-fn calls_per_cpu_second(layout: Layout, duration: Duration) -> anyhow::Result<f64> {
-    let mut load = holding(layout)?;
-    let (before, start) = (load.gateway.cpu_time()?, Instant::now());
-    cycle(&mut load, |_| start.elapsed() >= duration)?;
-    await_records(&load)?;
-    let rate = load.counts().completed as f64 / (load.gateway.cpu_time()? - before).as_secs_f64();
-    finish(load).map(|()| rate.round())
+/// The gateways take turns, so that a machine whose speed wanders treats them alike.
+fn calls_per_cpu_second<const N: usize>(
+    mut loads: [Load; N],
+    duration: Duration,
+) -> anyhow::Result<[f64; N]> {
+    let mut rates = [0.0; N];
+    let before: Vec<_> = loads.iter().map(|load| load.gateway.cpu_time()).collect();
+    let turns = duration.div_duration_f64(TURN).ceil() as u32;
+    for _ in 0..turns {
+        for load in &mut loads {
+            let start = Instant::now();
+            cycle(load, |_| start.elapsed() >= duration / turns)?;
+        }
+    }
+    for ((load, before), rate) in loads.into_iter().zip(before).zip(&mut rates) {
+        await_records(&load)?;
+        let spent = load.gateway.cpu_time()? - before?;
+        *rate = (load.counts().completed as f64 / spent.as_secs_f64()).round();
+        finish(load)?;
+    }
+    Ok(rates)
 }
 
 pub(super) fn throughput(duration: Duration) -> anyhow::Result<Vec<Figure>> {
-    let rate = calls_per_cpu_second(SMALL, duration)?;
+    let [rate] = calls_per_cpu_second([holding(SMALL)?], duration)?;
     Ok(vec![figure("calls_per_cpu_second", rate, "ISUP to TUP with records, 1,900 calls held")])
 }
 
 /// A circuit's memory is what nine times as many more add, with their calls.
 pub(super) fn scale(duration: Duration) -> anyhow::Result<Vec<Figure>> {
-    let resident = |layout| holding(layout)?.gateway.resident_kib();
+    let small = holding(SMALL)?;
+    let added_kib = holding(WIDE)?.gateway.resident_kib()? - small.gateway.resident_kib()?;
     let added_circuits = 2 * CIRCUITS * (WIDE.exchanges - SMALL.exchanges);
-    let bytes = 1024.0 * (resident(WIDE)? - resident(SMALL)?) / added_circuits as f64;
+    let bytes = 1024.0 * added_kib / added_circuits as f64;
+    let [small, large] = calls_per_cpu_second([small, holding(LARGE)?], duration)?;
     Ok(vec![
+        figure("large_calls_per_cpu_second", large, "with 19,000 held and 100,000 prefixes"),
         figure(
-            "large_calls_per_cpu_second",
-            calls_per_cpu_second(LARGE, duration)?,
-            "with 19,000 held and 100,000 prefixes",
+            "large_percent",
+            (100.0 * large / small).round(),
+            "of the small case, run beside it",
         ),
         figure("bytes_per_circuit", bytes.round(), "resident memory, 97% of circuits in a call"),
     ])
 }
 
+pub(super) fn triggers(duration: Duration) -> anyhow::Result<Vec<Figure>> {
+    let loads = [holding(SMALL)?, holding(Layout { triggers: 1000, ..SMALL })?];
+    let [without, with] = calls_per_cpu_second(loads, duration)?;
+    let percent = (100.0 * with / without).round();
+    Ok(vec![figure("triggers_percent", percent, "of the rate without them, run beside it")])
+}
+
+/// The processor time that a hypervisor has withheld from this machine, and its time in all.
+fn stolen_ticks() -> anyhow::Result<[f64; 2]> {
+    let stat = fs::read_to_string("/proc/stat")?;
+    let ticks: Vec<f64> = stat.split_whitespace().skip(1).take(8).flat_map(str::parse).collect();
+    Ok([*ticks.get(7).context("/proc/stat has no stolen time")?, ticks.iter().sum()])
+}
+
 pub(super) fn delay(duration: Duration) -> anyhow::Result<Vec<Figure>> {
     let mut load = Load::start(SMALL)?;
     load.circuits.delays = Some(Vec::new());
+    let before = stolen_ticks()?;
     offer(&mut load, 5000, duration)?;
+    let after = stolen_ticks()?;
+    let stolen = 100.0 * (after[0] - before[0]) / (after[1] - before[1]).max(1.0);
     let mut delays = load.circuits.delays.take().unwrap_or_default();
     ensure!(!delays.is_empty(), "the time is too short for a call");
     delays.sort_unstable();
@@ -113,6 +152,7 @@ pub(super) fn delay(duration: Duration) -> anyhow::Result<Vec<Figure>> {
     Ok(vec![
         figure("delay_median_ms", percentile(50), "from IAM to IAI at 5,000 calls a second"),
         figure("delay_p99_ms", percentile(99), "its 99th percentile"),
+        figure("delay_stolen_percent", stolen, "of the machine, taken by a hypervisor meanwhile"),
     ])
 }
 

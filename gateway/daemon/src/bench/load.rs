@@ -32,6 +32,8 @@ pub(super) struct Layout {
     pub(super) exchanges: usize,
     /// A multiple of `exchanges`, up to 100,000.
     pub(super) prefixes: usize,
+    /// Of the intelligent network, up to 1,000. No call meets one.
+    pub(super) triggers: usize,
     pub(super) max_call_rate: Option<u32>,
 }
 
@@ -120,6 +122,15 @@ impl Layout {
                 text,
                 "[[dial_plan]]\nprefix = '2{prefix:05}'\nlength = 8\nroutes = 'tup{}'",
                 prefix % self.exchanges
+            )?;
+        }
+        if self.triggers > 0 {
+            writeln!(text, "[control_points.scp]\npoint_code = {FIRST_CALLER}")?;
+        }
+        for prefix in 0..self.triggers {
+            writeln!(
+                text,
+                "[[triggers]]\nprefix = '21{prefix:03}'\nservice_key = 1\ndefault = 'release'"
             )?;
         }
         Ok(text)

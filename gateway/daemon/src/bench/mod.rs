@@ -42,6 +42,8 @@ pub(crate) enum Benchmark {
     Hdlc,
     /// 63 software E1s in conversation
     Spans,
+    /// Calls that meet none of 1,000 triggers; run only when named
+    Triggers,
     /// Millions of calls in a row, watching memory; run only when named
     Soak,
 }
@@ -55,6 +57,10 @@ pub(crate) struct Effort {
 }
 
 impl Benchmark {
+    pub(crate) fn runs_by_default(&self) -> bool {
+        !matches!(self, Self::Triggers | Self::Soak)
+    }
+
     pub(crate) fn run(self, effort: Effort) -> anyhow::Result<Vec<Figure>> {
         let lasting = |milliseconds| effort.duration.unwrap_or(Duration::from_millis(milliseconds));
         match self {
@@ -65,6 +71,7 @@ impl Benchmark {
             Self::Mf => signals::mf(lasting(400)),
             Self::Hdlc => signals::hdlc(lasting(400)),
             Self::Spans => spans::conversations(lasting(5000)),
+            Self::Triggers => calls::triggers(lasting(2500)),
             Self::Soak => calls::soak(effort.soak_calls),
         }
     }

@@ -11,7 +11,7 @@ use crate::bench::{Benchmark, Effort, Figure};
 
 #[derive(Debug, Args)]
 pub(super) struct Arguments {
-    /// Run only these [default: all but soak]
+    /// Run only these [default: all but triggers and soak]
     #[arg(ignore_case = true)]
     benchmarks: Vec<Benchmark>,
     /// Measure for this long in each, as in 60s [default: a few seconds]
@@ -28,9 +28,8 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: &Arguments) -> anyhow::Result<()> {
     let mut benchmarks = arguments.benchmarks.clone();
     if benchmarks.is_empty() {
-        benchmarks.extend(
-            Benchmark::value_variants().iter().filter(|&&benchmark| benchmark != Benchmark::Soak),
-        );
+        benchmarks.extend_from_slice(Benchmark::value_variants());
+        benchmarks.retain(Benchmark::runs_by_default);
     }
     if cfg!(debug_assertions) {
         writeln!(io::stderr(), "This is not a release build, so the figures say little.")?;

@@ -7,13 +7,20 @@ use crate::binary::{enlace, outcome};
 #[test]
 fn each_figure_is_a_line_of_json() {
     let folder = tempfile::tempdir().unwrap();
-    let arguments =
-        ["bench", "--json", "--duration", "50ms", "--calls", "500", "calls", "mf", "hdlc", "soak"];
+    let arguments = "bench --json --duration 50ms --calls 500 calls delay mf hdlc triggers soak";
+    let arguments: Vec<_> = arguments.split(' ').collect();
     let (status, shown, errors) = outcome(&mut enlace(folder.path(), &arguments));
     assert_eq!(status, 0, "{errors}");
     let figures: Vec<Value> =
         shown.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
-    for name in ["calls_per_cpu_second", "mf_ns_per_sample", "hdlc_ns_per_octet", "soak_calls"] {
+    for name in [
+        "calls_per_cpu_second",
+        "mf_ns_per_sample",
+        "delay_p99_ms",
+        "hdlc_ns_per_octet",
+        "triggers_percent",
+        "soak_calls",
+    ] {
         let figure = figures.iter().find(|figure| figure["name"] == name);
         assert!(
             figure.is_some_and(|figure| figure["value"].as_f64() > Some(0.0)),
