@@ -16,8 +16,6 @@ pub struct Address {
     pub calling: Option<Digits>,
     /// The caller may offer the call to a busy subscriber.
     pub operator: bool,
-    /// No digit may go until [`Command::Continuity`].
-    pub continuity_pending: bool,
 }
 
 /// How a register exchange ends.
@@ -36,7 +34,6 @@ pub enum Command {
         digits: Digits,
         complete: bool,
     },
-    Continuity,
     /// The reply to [`Indication::CallingWanted`]; empty if there is none to give.
     Calling(Digits),
     Offer,

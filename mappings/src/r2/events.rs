@@ -17,7 +17,6 @@ pub(super) fn command(event: CallEvent, profile: &Profile) -> Option<Command> {
     Some(match event {
         CallEvent::Setup(setup) => Command::Seize(address(&setup, profile)),
         CallEvent::Digits { digits, complete, .. } => Command::Digits { digits, complete },
-        CallEvent::Continuity => Command::Continuity,
         CallEvent::MoreDigits => Command::NextDigit,
         CallEvent::Proceeding(_) => Command::Proceeding,
         CallEvent::IdentityRequest(request) => Command::Identify { calling: request.calling },
@@ -45,7 +44,6 @@ fn address(setup: &Setup, profile: &Profile) -> Address {
         category: profile.categories.signal(category, setup.diversion.is_some()),
         calling: setup.calling.map(|calling| calling.number.digits),
         operator: category == Category::OPERATOR,
-        continuity_pending: setup.continuity_pending,
     }
 }
 

@@ -57,7 +57,6 @@ impl Circuit {
             (Command::Digits { digits, complete }, Some(register)) => {
                 register.extend(digits, complete, cx);
             }
-            (Command::Continuity, Some(register)) => register.continuity_passed(cx),
             (Command::Calling(digits), Some(register)) => register.give_calling(digits, cx),
             (Command::Offer, None) if call.operator => {
                 self.queued_pulses = self.queued_pulses.saturating_add(1);

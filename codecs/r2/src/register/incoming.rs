@@ -167,7 +167,8 @@ impl IncomingRegister {
                 if matches!(self.expected, Expected::Category | Expected::CallingDigit) =>
             {
                 cx.note(Anomaly::Expired(Timer::T3));
-                self.calling_ended = true;
+                // A number that breaks off might be taken for someone else's.
+                (self.calling, self.calling_ended) = (Digits::EMPTY, true);
                 self.expected = Expected::CalledDigit;
                 self.end_fetch(cx);
                 self.enter(Cycle::Pausing, Timer::PulsePause, cx);

@@ -112,11 +112,6 @@ impl OutgoingRegister {
         self.resume(cx);
     }
 
-    pub(crate) fn continuity_passed(&mut self, cx: &mut Context) {
-        self.address.continuity_pending = false;
-        self.resume(cx);
-    }
-
     pub(crate) fn give_calling(&mut self, calling: Digits, cx: &mut Context) {
         self.address.calling.get_or_insert(calling);
         if self.timer.is_some_and(|(timer, _)| timer == Timer::Identity) {
@@ -230,9 +225,8 @@ impl OutgoingRegister {
     }
 
     fn called_signal(&mut self, place: u8, cx: &Context) -> Option<Signal> {
-        let Address { called, complete, continuity_pending, .. } = self.address;
+        let Address { called, complete, .. } = self.address;
         let signal = match called.get(place.into()) {
-            _ if continuity_pending => None,
             Some(digit) => digit_signal(digit).or_else(|| {
                 self.fail(End::InvalidNumber);
                 None

@@ -42,7 +42,8 @@ fn a_refused_or_unfinished_number_does_not_stop_the_call() {
     refused.then(12).gives("identity ordinary -").ask(MORE).gives("backward 1");
     let mut silent = bench();
     silent.called().ask(identity_request(true)).skip().then(1).skip().then(4).quiet().skip();
-    silent.wait(19).gives("timer-expired; identity ordinary 4");
+    // The digits so far are not the caller's number, and might be someone else's.
+    silent.wait(19).gives("timer-expired; identity ordinary -");
     silent.ask(alerting()).gives("backward 3");
 }
 

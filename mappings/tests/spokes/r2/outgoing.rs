@@ -134,10 +134,3 @@ fn a_signal_held_for_20_seconds_works_once_the_profile_says_so() {
     bench_for(patient.clone()).calling(call("23.")).wait(20).reply(1).gives("forward 3");
     bench_for(patient).called().ask(MORE).skip().wait(20).then(3).gives("digits 3");
 }
-
-#[test]
-fn no_digit_goes_before_the_continuity_check_has_passed() {
-    let mut bench = bench();
-    bench.ask(setup(Setup { continuity_pending: true, ..call("2.") })).skip();
-    bench.line("11").wait(1).gives("listen").ask(CallEvent::Continuity).gives("forward 2");
-}
