@@ -63,6 +63,8 @@ timers! {
     T32 = "t32", 10; T33 = "t33", 60; T34 = "t34", 10; T35 = "t35", 60;
     T36 = "t36", 5; T37 = "t37", 5;
     T38 = "t38", 10; T39 = "t39", 60; T40 = "t40", 10; T41 = "t41", 60;
+    /// Sends ACM for a call that has left No. 7, before the far end's T2 ends it.
+    AddressComplete = "address_complete", 15;
     /// The longest that ACM is held back for a GSM.
     Gsm = "gsm", 5;
     /// How long busy tone plays before CFL.
@@ -80,7 +82,7 @@ impl FromStr for Timer {
         let named = |timer: &&Self| timer.name().eq_ignore_ascii_case(name);
         Self::ALL.iter().find(named).copied().ok_or_else(|| {
             InvalidValue::new(
-                "a TUP timer: t1 to t41, gsm, busy_tone, clear_forward or recheck",
+                "a TUP timer: t1 to t41, address_complete, gsm, busy_tone, clear_forward or recheck",
                 name,
             )
         })

@@ -15,6 +15,10 @@ pub enum Command {
     Signals(Digits),
     /// The checks of all earlier circuits have passed.
     Continuity,
+    /// The incoming call has gone onward, in No. 7 or not.
+    Proceeding {
+        no7: bool,
+    },
     Request(Request),
     Inform(Information),
     AddressComplete(AddressComplete),

@@ -20,6 +20,7 @@ pub(super) fn command(event: CallEvent, profile: &Profile) -> Option<Command> {
             Command::Signals(signals(digits, complete, profile))
         }
         CallEvent::Continuity => Command::Continuity,
+        CallEvent::Proceeding(onward) => Command::Proceeding { no7: onward != Signalling::R2 },
         CallEvent::IdentityRequest(request) => Command::Request(Request {
             category: request.category,
             calling: request.calling,
@@ -206,7 +207,8 @@ fn original_called_address(diversion: Diversion) -> Option<Address> {
 }
 
 fn diversion(original_called: Option<Address>) -> Diversion {
-    Diversion { original_called: original_called.map(number), restricted: false }
+    let original_called = original_called.map(number).filter(|it| !it.digits.is_empty());
+    Diversion { original_called, restricted: false }
 }
 
 /// Some exchanges end an identity with ST.

@@ -12,7 +12,7 @@ pub(super) const MAX_CATEGORY: Category = Category(0x3F);
 pub(super) const NO_CIRCUIT: Cause = Cause::NO_CIRCUIT_AVAILABLE;
 
 impl Profile {
-    /// A national transit passes the category unchanged (national procedures §4.5).
+    /// A national transit passes the category unchanged (national procedures §4.4.3.1, §4.5).
     pub(super) fn category_received(&self, code: Category) -> Category {
         self.categories_received.get(&code).copied().unwrap_or(code)
     }

@@ -1,6 +1,6 @@
 //! A call at the end that received the IAM (Q.724 §1).
 
-use enlace_common::{Blocks, Category};
+use enlace_common::{Blocks, Category, Digits};
 
 use super::{Circuit, Phase, State};
 use crate::{
@@ -41,8 +41,8 @@ impl Circuit {
         match message {
             // Digits may cross the ACM.
             Message::Sam(_) | Message::Sao(_) if !phase.before_address_complete() => {}
-            Message::Sam(signals) => cx.indicate(Indication::Signals(signals)),
-            Message::Sao(signal) => cx.indicate(Indication::Signals(signal.into())),
+            Message::Sam(signals) => self.take_signals(signals, cx),
+            Message::Sao(signal) => self.take_signals(signal.into(), cx),
             Message::Gsm(information) if self.call.request.is_some() => {
                 self.informed(information, cx);
             }
@@ -67,6 +67,12 @@ impl Circuit {
     pub(super) fn command_incoming(&mut self, phase: Phase, command: Command, cx: &mut Context) {
         let addressing = phase.before_address_complete();
         match command {
+            Command::Proceeding { no7: true } => _ = self.timers.stop(Timer::AddressComplete),
+            Command::Proceeding { .. }
+                if addressing && !self.timers.is_running(Timer::AddressComplete) =>
+            {
+                self.start(Timer::AddressComplete, cx);
+            }
             Command::Request(request) if addressing => self.request(request, cx),
             // GRQ belongs to the set-up phase.
             Command::Request(_) => cx.indicate(Indication::Information(Information::default())),
@@ -93,6 +99,19 @@ impl Circuit {
             Command::Release(failure) => self.release_backward(phase, failure, cx),
             _ => {}
         }
+    }
+
+    fn take_signals(&mut self, signals: Digits, cx: &mut Context) {
+        if self.timers.is_running(Timer::AddressComplete) {
+            self.start(Timer::AddressComplete, cx);
+        }
+        cx.indicate(Indication::Signals(signals));
+    }
+
+    /// The next network is slow, so the last No. 7 exchange gives the ACM, with no indication.
+    pub(super) fn address_complete_due(&mut self, cx: &mut Context) {
+        self.call.held_back.get_or_insert_default();
+        self.release_held_back(cx);
     }
 
     fn request(&mut self, mut request: Request, cx: &mut Context) {
@@ -133,6 +152,7 @@ impl Circuit {
     fn send_backward(&mut self, phase: Phase, message: Message, cx: &mut Context) {
         self.state = State::Incoming(phase);
         self.call.held_back = None;
+        self.timers.stop(Timer::AddressComplete);
         cx.send(message);
     }
 }

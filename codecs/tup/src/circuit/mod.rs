@@ -214,6 +214,7 @@ impl Circuit {
                 Timer::T8 => self.check_failed(cx),
                 Timer::T9 | Timer::T10 => self.recheck(cx),
                 Timer::T11 | Timer::T25 => self.alarm(Fault::BlockedTooLong, true, cx),
+                Timer::AddressComplete => self.address_complete_due(cx),
                 Timer::Gsm => self.release_held_back(cx),
                 Timer::Recheck => {
                     self.note_expiry(timer, cx);
@@ -271,11 +272,11 @@ impl Circuit {
 
     /// Leaves the present state, with its timers and audio, for another.
     fn enter(&mut self, state: State, cx: &mut Context) {
-        use Timer::*;
-        for timer in [T1, T2, T3, T4, T5, T6, T7, T8, T9, T10, Gsm, BusyTone, ClearForward, Recheck]
-        {
-            self.timers.stop(timer);
-        }
+        use Timer::{AddressComplete, *};
+        self.timers.retain(|timer| {
+            !matches!(timer, T1 | T2 | T3 | T4 | T5 | T6 | T7 | T8 | T9 | T10)
+                && !matches!(timer, AddressComplete | Gsm | BusyTone | ClearForward | Recheck)
+        });
         self.set_audio(None, cx);
         self.state = state;
         self.call = Call::default();

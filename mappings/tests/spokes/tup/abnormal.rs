@@ -1,6 +1,6 @@
 //! Timers, dual seizure, repeat attempts and the continuity check (Q.724).
 
-use enlace_mappings::{CallEvent, Setup};
+use enlace_mappings::{CallEvent, Setup, Signalling};
 
 use super::*;
 use crate::bench::{more, release};
@@ -10,6 +10,16 @@ fn t2_runs_from_the_latest_address_message() {
     let mut bench = bench();
     bench.calling().wait(20).ask(more("5")).skip();
     bench.after(25).gives("timer-expired; release 31; 46").far(RLG).is_idle();
+}
+
+#[test]
+fn a_call_that_has_left_no_7_gets_acm_before_the_far_ends_t2() {
+    let onward = CallEvent::Proceeding;
+    let mut slow = bench();
+    slow.called().ask(onward(Signalling::R2)).wait(10).far("41 05").gives("digits 5");
+    slow.after(15).gives("14 00").ask(alerting()).gives("").ask(answer()).gives(ANC).they_clear();
+    bench().called().ask(onward(Signalling::R2)).ask(alerting()).gives(ACM).wait(60).gives("");
+    bench().called().ask(onward(Signalling::R2)).ask(onward(Signalling::Isup)).wait(60).gives("");
 }
 
 #[test]
