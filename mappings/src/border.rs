@@ -2,11 +2,15 @@
 
 use enlace_common::Digits;
 use enlace_isup::{
-    Address, GenericNumber, NatureOfAddress, Parameter, ParameterCode, Presentation, Qualifier,
-    Screening, Value,
+    Address, GenericNumber, Message, NatureOfAddress, Parameter, ParameterCode, Presentation,
+    Qualifier, Screening, Value,
 };
 
-use crate::{CallingNumber, Carried, Diversion, Nature, Number};
+use crate::{
+    CallEvent, CallingNumber, Carried, Diversion, Nature, Number,
+    carried::{CALLING_SUBADDRESS, CONNECTED_SUBADDRESS, elements},
+    isup::read,
+};
 
 /// What a route does to the numbers that identify a call's parties.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -30,8 +34,53 @@ impl Border {
         }
     }
 
+    /// Converts the numbers in a message that has come in.
+    pub fn import_carried(&self, carried: &mut Carried) {
+        use ParameterCode as P;
+        let Some(message) = carried.0.as_mut().filter(|_| self.country_code.is_some()) else {
+            return;
+        };
+        message.rewrite(|code, value| {
+            convert(code, value, |_, mut address| {
+                // §3.5.2.4.2, and figure 5-7.
+                if matches!(code, P::CALLING_PARTY_NUMBER | P::CONNECTED_NUMBER)
+                    && address.presentation == Presentation::NOT_AVAILABLE
+                {
+                    address.screening = Screening::NETWORK;
+                }
+                Some(with_number(address, self.import(Number::from(address))))
+            })
+        });
+    }
+
+    /// Converts or withholds every number in an event that is going out.
+    pub fn export(&self, event: &mut CallEvent) {
+        if self.country_code.is_none() && self.trusted {
+            return;
+        }
+        let calling = match event {
+            CallEvent::Setup(setup) => {
+                setup.diversion = setup.diversion.map(|it| self.export_diversion(it));
+                let exported = setup.calling.and_then(|it| self.export_calling(it));
+                std::mem::replace(&mut setup.calling, exported)
+            }
+            CallEvent::Identity(identity) => {
+                identity.diversion = identity.diversion.map(|it| self.export_diversion(it));
+                // National procedures §3.4.4.1: "not included" would end the call.
+                let exported = identity.calling.and_then(|it| self.export_calling(it));
+                let owed = identity.calling.is_some() || self.country_code.is_some();
+                let reply = owed.then(|| exported.unwrap_or(CallingNumber::NOT_AVAILABLE));
+                std::mem::replace(&mut identity.calling, reply)
+            }
+            _ => event.carried_mut().and_then(|carried| read::calling(carried.0.as_ref()?)),
+        };
+        if let Some(Carried(Some(message))) = event.carried_mut() {
+            self.export_message(message, calling);
+        }
+    }
+
     /// A number that is going out gains the country code (§3.5.2.3, §5.5.2.4). `None` if it cannot.
-    pub fn export(&self, number: Number) -> Option<Number> {
+    fn export_number(&self, number: Number) -> Option<Number> {
         match (self.country_code, number.nature) {
             (None, _) | (_, Nature::International) => Some(number),
             (Some(own), Nature::National) => {
@@ -42,90 +91,108 @@ impl Border {
     }
 
     /// The calling number to send. One that is incomplete or not available stays in the country.
-    pub fn export_calling(&self, calling: CallingNumber) -> Option<CallingNumber> {
+    fn export_calling(&self, calling: CallingNumber) -> Option<CallingNumber> {
         let partial =
             self.country_code.is_some() && (calling.incomplete || !calling.is_available());
         if partial || (calling.restricted && !self.trusted) {
             return None;
         }
-        Some(CallingNumber { number: self.export(calling.number)?, ..calling })
+        Some(CallingNumber { number: self.export_number(calling.number)?, ..calling })
     }
 
     /// What may be said of a diversion: the original called number follows the same rules.
-    pub fn export_diversion(&self, diversion: Diversion) -> Diversion {
+    fn export_diversion(&self, diversion: Diversion) -> Diversion {
         let shown = diversion.original_called.filter(|_| self.trusted || !diversion.restricted);
-        Diversion { original_called: shown.and_then(|number| self.export(number)), ..diversion }
+        Diversion { original_called: shown.and_then(|it| self.export_number(it)), ..diversion }
     }
 
-    /// Converts the numbers that only ISUP carries, in a message that has come in.
-    pub fn import_carried(&self, carried: &mut Carried) {
-        let Some(message) = carried.0.as_mut().filter(|_| self.country_code.is_some()) else {
-            return;
+    /// A generic number goes only where its main number does, and a subaddress is as restricted as
+    /// its number (§4.1, §6.5.2.5.1). `calling` is the caller's number, wherever it was learnt.
+    fn export_message(&self, message: &mut Message, calling: Option<CallingNumber>) {
+        use ParameterCode as P;
+        let given = message.clone();
+        let first = |code| Address::decode(given.value(code)?).ok();
+        let calling_sent =
+            calling.and_then(|it| self.export_calling(it)).is_some_and(|it| it.is_available());
+        let sent = |main| match main {
+            P::CALLING_PARTY_NUMBER => calling_sent,
+            _ => first(main).and_then(|it| self.export_address(main, it, &given)).is_some(),
         };
-        message.rewrite(|code, value| {
-            convert(code, value, |_, mut address| {
-                if address.presentation == Presentation::NOT_AVAILABLE {
-                    address.screening = Screening::NETWORK;
-                }
-                Some(with_number(address, self.import(Number::from(address))))
-            })
-        });
-    }
-
-    /// Converts or withholds the numbers that only ISUP carries, in a message that is going out.
-    /// A generic number goes only where its main number does.
-    pub fn export_carried(&self, carried: &mut Carried, calling_sent: bool) {
-        let Some(message) = carried.0.as_mut() else { return };
-        if self.country_code.is_none() && self.trusted {
-            return;
-        }
-        let export = |address: Address| {
-            let shown = address.presentation == Presentation::ALLOWED || self.trusted;
-            let whole = !address.digits.is_empty() && !address.indicator;
-            Some(with_number(address, self.export(address.into()).filter(|_| shown && whole)?))
+        let restricted = |element: &[u8]| match element.first() {
+            Some(&CALLING_SUBADDRESS) => calling.is_some_and(|it| it.restricted),
+            Some(&CONNECTED_SUBADDRESS) => first(P::CONNECTED_NUMBER)
+                .is_some_and(|it| it.presentation != Presentation::ALLOWED),
+            _ => false,
         };
-        let connected = message.value(ParameterCode::CONNECTED_NUMBER).map(Address::decode);
-        let connected_sent = connected.and_then(Result::ok).and_then(export).is_some();
-        message.rewrite(|code, value| {
-            if code == ParameterCode::CALLING_PARTY_NUMBER && !calling_sent {
-                return None;
+        message.rewrite(|code, value| match code {
+            P::CALLING_PARTY_NUMBER if !calling_sent => None,
+            P::ACCESS_TRANSPORT if !self.trusted && elements(value).any(restricted) => {
+                let rest = elements(value).filter(|element| !restricted(element));
+                Some(rest.flatten().copied().collect()).filter(|rest: &Value| !rest.is_empty())
             }
-            convert(code, value, |qualifier, address| match qualifier {
-                Some(Qualifier::ADDITIONAL_CALLING) if !calling_sent => None,
-                Some(Qualifier::ADDITIONAL_CONNECTED) if !connected_sent => None,
-                Some(_) if address.screening == Screening::FAILED => None,
+            _ => convert(code, value, |main, address| {
+                let exported =
+                    self.export_address(code, address, &given).filter(|_| main.is_none_or(sent));
                 // §6.5.2.4: the caller is told that there is no number to give.
-                None if code == ParameterCode::CONNECTED_NUMBER => {
-                    export(address).or(Some(Address::not_available()))
-                }
-                _ => export(address),
-            })
+                exported.or((code == P::CONNECTED_NUMBER).then(Address::not_available))
+            }),
         });
+    }
+
+    fn export_address(
+        &self,
+        code: ParameterCode,
+        address: Address,
+        message: &Message,
+    ) -> Option<Address> {
+        use ParameterCode as P;
+        let restricted = address.presentation != Presentation::ALLOWED
+            || match code {
+                P::ORIGINAL_CALLED_NUMBER | P::REDIRECTING_NUMBER => {
+                    read::is_diversion_restricted(message)
+                }
+                P::REDIRECTION_NUMBER => !read::may_show_redirection_number(message),
+                _ => false,
+            };
+        // In the others, that bit is the INN indicator or spare.
+        let incomplete =
+            address.indicator && matches!(code, P::CALLING_PARTY_NUMBER | P::GENERIC_NUMBER);
+        let failed = code == P::GENERIC_NUMBER && address.screening == Screening::FAILED;
+        let doubtful = address.digits.is_empty() || incomplete || failed;
+        if (restricted && !self.trusted) || (doubtful && self.country_code.is_some()) {
+            return None;
+        }
+        Some(with_number(address, self.export_number(address.into())?))
     }
 }
 
-/// Applies `change` to a parameter that identifies a party and has no neutral form. One that
-/// cannot be read is dropped, as it might be restricted.
+/// Applies `change` to a parameter that identifies a party, giving it the main number of a generic
+/// one. A parameter that cannot be read is dropped, as it might be restricted.
 fn convert(
     code: ParameterCode,
     value: &[u8],
-    change: impl FnOnce(Option<Qualifier>, Address) -> Option<Address>,
+    change: impl FnOnce(Option<ParameterCode>, Address) -> Option<Address>,
 ) -> Option<Value> {
     use ParameterCode as P;
     match code {
         P::GENERIC_NUMBER => {
             let GenericNumber(qualifier, address) = GenericNumber::decode(value).ok()?;
-            Some(GenericNumber(qualifier, change(Some(qualifier), address)?).encode())
+            let main = match qualifier {
+                Qualifier::ADDITIONAL_CALLING => Some(P::CALLING_PARTY_NUMBER),
+                Qualifier::ADDITIONAL_CONNECTED => Some(P::CONNECTED_NUMBER),
+                Qualifier::ADDITIONAL_ORIGINAL_CALLED => Some(P::ORIGINAL_CALLED_NUMBER),
+                Qualifier::ADDITIONAL_REDIRECTING => Some(P::REDIRECTING_NUMBER),
+                Qualifier::ADDITIONAL_REDIRECTION => Some(P::REDIRECTION_NUMBER),
+                _ => None,
+            };
+            Some(GenericNumber(qualifier, change(main, address)?).encode())
         }
-        P::CONNECTED_NUMBER
+        P::CALLING_PARTY_NUMBER
+        | P::CONNECTED_NUMBER
+        | P::ORIGINAL_CALLED_NUMBER
         | P::REDIRECTING_NUMBER
         | P::REDIRECTION_NUMBER
-        | P::LOCATION_NUMBER => {
-            let address = Address::decode(value).ok()?;
-            // The first bit of these is the INN indicator, not "incomplete".
-            let changed = change(None, Address { indicator: false, ..address })?;
-            Some(Address { indicator: address.indicator, ..changed }.encode())
-        }
+        | P::LOCATION_NUMBER => Some(change(None, Address::decode(value).ok()?)?.encode()),
         _ => Some(value.into()),
     }
 }

@@ -74,8 +74,8 @@ pub enum CallEvent {
     Release(Release),
 }
 
-/// The events as a system other than ISUP gives them.
 impl CallEvent {
+    // As a system other than ISUP gives them.
     pub const OFFERING: Self = Self::Offering(Carried::NONE);
     pub const FORWARD_TRANSFER: Self = Self::ForwardTransfer(Carried::NONE);
     pub const CLEAR_BACK: Self = Self::Suspend(Initiator::Network, Carried::NONE);
@@ -83,6 +83,27 @@ impl CallEvent {
 
     pub fn digits(digits: Digits, complete: bool) -> Self {
         Self::Digits { digits, complete, carried: Carried::NONE }
+    }
+
+    /// Where the event keeps its ISUP message.
+    pub fn carried_mut(&mut self) -> Option<&mut Carried> {
+        match self {
+            Self::Setup(setup) => Some(&mut setup.carried),
+            Self::Digits { carried, .. }
+            | Self::IdentityRequest(IdentityRequest { carried, .. })
+            | Self::Identity(Identity { carried, .. })
+            | Self::AddressComplete(Backward { carried, .. })
+            | Self::Progress(Backward { carried, .. })
+            | Self::Answer(Backward { carried, .. })
+            | Self::Charging(Charging { carried, .. })
+            | Self::Offering(carried)
+            | Self::ForwardTransfer(carried)
+            | Self::Suspend(_, carried)
+            | Self::Resume(_, carried)
+            | Self::Relay(carried)
+            | Self::Release(Release { carried, .. }) => Some(carried),
+            Self::Continuity | Self::MoreDigits | Self::Proceeding(_) | Self::PulsesSent(_) => None,
+        }
     }
 }
 

@@ -54,20 +54,27 @@ impl Carried {
             .is_some_and(|forward| forward.isup_all_the_way)
     }
 
-    /// The contents of the calling party subaddress in a set-up's access transport, which holds
-    /// information elements of Q.931 §4.5.
+    /// The contents of the calling party subaddress in a set-up's access transport.
     pub fn calling_subaddress(&self) -> Option<&[u8]> {
-        const CALLING_PARTY_SUBADDRESS: u8 = 0x6D;
-        let mut elements = self.0.as_ref()?.value(ParameterCode::ACCESS_TRANSPORT)?;
-        loop {
-            elements = match elements {
-                [0x80..=0xFF, rest @ ..] => rest,
-                [CALLING_PARTY_SUBADDRESS, length, rest @ ..] => {
-                    return rest.get(..usize::from(*length));
-                }
-                [_, length, rest @ ..] => rest.get(usize::from(*length)..)?,
-                _ => return None,
-            };
-        }
+        let transport = self.0.as_ref()?.value(ParameterCode::ACCESS_TRANSPORT)?;
+        elements(transport).find_map(|element| match element {
+            [CALLING_SUBADDRESS, _, contents @ ..] => Some(contents),
+            _ => None,
+        })
     }
+}
+
+pub(crate) const CALLING_SUBADDRESS: u8 = 0x6D;
+pub(crate) const CONNECTED_SUBADDRESS: u8 = 0x4D;
+
+/// The information elements of Q.931 §4.5 in an access transport, as far as they are whole.
+pub(crate) fn elements(mut transport: &[u8]) -> impl Iterator<Item = &[u8]> {
+    std::iter::from_fn(move || {
+        let length = match *transport {
+            [0x80..=0xFF, ..] => 1,
+            [_, length, ..] => 2 + usize::from(length),
+            _ => return None,
+        };
+        transport.split_off(..length)
+    })
 }

@@ -8,7 +8,7 @@ use enlace_exchange::{
     config::{Band, ChargingRule, Rate},
 };
 use enlace_mappings::TariffKey;
-use enlace_tests::{Lab, digits, route_mut, tup};
+use enlace_tests::{Lab, digits, isup, route_mut, tup};
 
 use crate::wire::*;
 
@@ -219,6 +219,66 @@ fn pulses_wait_for_signalling_to_return_or_are_recorded_as_undelivered() {
     assert_eq!((lab.record().pulses, lab.record().undelivered_pulses), (5, 1));
 }
 
+#[test]
+fn np_2_3_2_a_band_meters_a_call_that_began_outside_it_and_no_further() {
+    let mut lab = Lab::with(|config| {
+        banded(config);
+        config.tariffs.entry(TariffKey(7)).and_modify(|tariff| tariff.interval = None);
+    });
+    // The night band begins 70 s into the call.
+    lab.set_clock("2027-02-03T23:58:50Z");
+    metered(&mut lab, "t1 < COG 02 \n wait 115s \n t1 < COG 01");
+    assert_eq!(lab.collect(Duration::from_hours(24)).len(), 960);
+}
+
+#[test]
+fn a_call_that_has_its_tariff_is_not_tried_on_a_route_that_would_charge_it_again() {
+    let with_overflow = || Lab::with(|config| config.dial_plan[0].routes.push("u".into()));
+    let lost = format!("b pause \n b1 < {}", rel(41));
+    with_overflow().tup_to_isup(PAYPHONE).run(&format!("b1 > {TARIFF_7} \n {lost} \n t1 < CFL"));
+    with_overflow()
+        .seized()
+        .run(&format!("b1 > {TARIFF_7} \n a1 < {TARIFF_7} \n {lost} \n a1 < {}", rel(41)));
+}
+
+#[test]
+fn t11_sends_no_acm_ahead_of_the_tariff_once_the_call_has_overflowed_to_isup() {
+    Lab::with(|config| config.dial_plan[2].routes.push("b".into())).isup_to_tup(PAYPHONE).run(
+        &format!(
+            "t pause \n t1 < CLF \n b1 < IAM * \n t1 > RLG \n wait 20s \n b1 > {TARIFF_7} \n a1 < {TARIFF_7}"
+        ),
+    );
+}
+
+#[test]
+fn a_tariff_for_an_exchange_that_knows_no_tas_is_metered_and_recorded_as_undelivered() {
+    let mut lab = Lab::with(|config| {
+        route_mut(config, "a").protocol = isup(1000, r#"{"national_messages": false}"#)
+    });
+    lab.seized()
+        .run(&format!("b1 > {TARIFF_7} \n b1 > CON 1604 00 \n a1 < CON 1604 00 \n wait 31s"))
+        .cleared();
+    assert_eq!((lab.record().pulses, lab.record().undelivered_pulses), (3, 3));
+}
+
+#[test]
+fn np_2_4_1_2_an_outage_does_not_make_good_pulses_of_a_tas_with_both_indicators() {
+    Lab::default().answered().run(
+        "a pause \n b1 > TAS 01 ff 01 07 fe 01 05 00 \n a resume \n notice charging-discarded",
+    );
+}
+
+#[test]
+fn np_2_4_1_2_tas_that_comes_after_the_caller_has_cleared_is_reported() {
+    let late = "b1 > TAS 01 fe 01 05 00 \n notice charging-discarded";
+    Lab::default().answered().run(&format!("a1 > {REL} \n a1 < RLC 00 \n b1 < {REL} \n {late}"));
+    // The called party of a served number keeps its circuit.
+    Lab::with(|config| config.mcid.served = vec![digits("24001234")]).run(&format!(
+        "{} \n b1 > CON 1604 00 \n a1 < CON * \n a1 > {REL} \n a1 < RLC 00 \n {late}",
+        iam(PAYPHONE, TO_B)
+    ));
+}
+
 /// Routes a and t are charging points. Calls from 3 and 4 to 2 have tariff 7; 2911 is free for payphones.
 fn charging_point(accept_no_charge: bool) -> Lab {
     Lab::with(|config| {
@@ -279,6 +339,17 @@ fn np_2_4_2_1_a_charging_point_fetches_the_number_and_meters_a_tup_caller_itself
          t1 < COG 02
          b1 > TAS 01 fe 01 05 00
          notice charging-discarded"
+    ));
+}
+
+#[test]
+fn np_2_4_2_1_a_charging_point_asks_for_a_number_that_came_without_digits() {
+    charging_point(true).run(&format!(
+        "a1 > IAM 00 6001 0e 03 02 09 {TO_B} 0a 02 00 0b 00
+         a1 < INR 0100 00
+         a1 > INF 0300 01 {CALLER} 00
+         a1 < {TARIFF_7}
+         b1 < IAM *"
     ));
 }
 

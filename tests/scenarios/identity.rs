@@ -102,6 +102,7 @@ fn np_3_6_2_the_area_code_stands_in_for_a_number_that_cannot_be_had() {
         "b1 < IAM 00 4000 0a 03 02 09 {TO_B} {AREA} 00 \n b1 > {INR} \n b1 < INF 0300 01 {AREA} 00"
     );
     fetching("t", Fetch::Never).run(&format!("t1 > {TUP_IAM} \n {stood_in}"));
+    fetching("t", Fetch::Never).run(&format!("t1 > IAI 0a 02 84 42 00 21 43 10 02 \n {stood_in}"));
     for failure in ["wait 15s", "t1 > GSM 00"] {
         fetching("t", Fetch::Always)
             .run(&format!("t1 > {TUP_IAM} \n t1 < GRQ 02 \n {failure} \n {stood_in}"));
@@ -126,4 +127,39 @@ fn subscriber_numbers_from_tup_are_made_national() {
         "t1 > IAI 0a 00 64 00 21 43 10 60 23 21 43
          t2 < IAI 0a 02 94 74 00 21 43 0f 10 82 74 23 21 43",
     );
+}
+
+#[test]
+fn an_original_called_address_without_digits_does_not_become_the_area_code() {
+    fetching("t", Fetch::OnRequest).run(&format!(
+        "t1 > IAI 0a 02 85 42 00 21 43 20 00 \n b1 < IAM 00 4000 0a 03 02 09 {TO_B} 13 02 03 01 00"
+    ));
+}
+
+/// National ISUP, Q.763 §3.29.
+#[test]
+fn an_inr_in_transit_asks_a_national_exchange_for_the_address_only() {
+    Lab::with(|config| route_mut(config, "b").protocol = itu(3000)).seized().run(&format!(
+        "b1 > INR 9b00 00
+         a1 < {INR}
+         a1 > {INF}
+         b1 < INF 2300 01 {CALLER} 09 01 0a 00"
+    ));
+}
+
+#[test]
+fn np_4_4_4_1_a_foreign_category_does_not_come_in_by_inf() {
+    let mut lab = Lab::with(|config| {
+        let route = route_mut(config, "a");
+        (route.protocol, route.international) = (itu(1000), true);
+        route.calling_number = Fetch::Always;
+    });
+    lab.run(&format!(
+        "a1 > IAM {ORDINARY} 02 09 {TO_B} {CALLER} 00
+         b1 < IAM *
+         b1 > {INR}
+         a1 < {INR}
+         a1 > INF 2300 01 {CALLER} 09 01 09 00
+         b1 < INF 2300 01 {CALLER} 09 01 12 00"
+    ));
 }

@@ -1,6 +1,6 @@
 //! Operator intrusion: national procedures §1, with tests named by clause.
 
-use enlace_tests::Lab;
+use enlace_tests::{Lab, route_mut, tup};
 
 use crate::wire::*;
 
@@ -68,6 +68,24 @@ fn np_1_6_an_offer_from_isup_reaches_tup() {
          t1 > ANC
          a1 < ANM *",
     );
+}
+
+#[test]
+fn np_1_4_1_1_busy_may_come_in_cpg_after_an_early_acm() {
+    Lab::default().tup_to_isup(OPERATOR).run(
+        "b1 > ACM 0001 00
+         t1 < ACM 00
+         b1 > CPG 03 01 12 02 8a 91 00
+         t1 > OPR
+         b1 < OPR 00",
+    );
+}
+
+#[test]
+fn np_1_6_an_offer_reaches_a_tup_exchange_that_says_busy_with_a_plain_acm() {
+    Lab::with(|config| route_mut(config, "t").protocol = tup(1100, r#"{"hold_on_busy": false}"#))
+        .isup_to_tup(OPERATOR)
+        .run("t1 > ACM 21 \n a1 < ACM * \n a1 > OPR 00 \n t1 < OPR");
 }
 
 #[test]

@@ -117,6 +117,69 @@ fn a_restricted_number_does_not_leak_in_inf_or_as_the_original_called_number() {
 }
 
 #[test]
+fn a_restricted_number_does_not_leak_behind_one_that_is_allowed() {
+    let sent = [international(CALLING, ALLOWED)];
+    let given = [national(CALLING, ALLOWED), national(CALLING, RESTRICTED)];
+    going_abroad(Screening::Automatic, &given, &sent);
+    let diverted = "13 02 03 11".to_owned();
+    let given = [diverted.clone(), national("28", "14"), national("c007", "10")];
+    going_abroad(Screening::Automatic, &given, &[diverted]);
+}
+
+/// National ISUP, Q.763 §3.45: indicator 100 restricts all the redirection information.
+#[test]
+fn a_restricted_diversion_keeps_the_redirecting_number_at_home() {
+    let restricted = "13 02 04 11".to_owned();
+    let given = [restricted.clone(), national("28", "10"), national("0b", "10")];
+    going_abroad(Screening::Automatic, &given, std::slice::from_ref(&restricted));
+    let sent = [restricted, international("28", "10"), international("0b", "10")];
+    going_abroad(Screening::Send, &given, &sent);
+}
+
+/// National ISUP, Q.763 §3.6 and §3.47: the number has no presentation indicator of its own.
+#[test]
+fn a_restricted_redirection_number_stays_at_home() {
+    for (marks, shown) in [
+        ("36 01 1a 40 01 00", true),
+        ("36 01 1a 40 01 01", false),
+        ("36 01 1b 40 01 00", false),
+        ("36 01 1a", false),
+    ] {
+        let sent = if shown { international("0c", "10") } else { String::new() };
+        abroad("a", Screening::Automatic).run(&format!(
+            "a1 > {IAM} \n b1 < IAM * \n b1 > ACM 1604 01 {marks} {} 00 \n a1 < ACM 1604 01 {marks} {sent} 00",
+            national("0c", "10")
+        ));
+    }
+}
+
+#[test]
+fn a_restricted_number_does_not_leak_in_a_message_that_is_only_relayed() {
+    let mut lab = Lab::with(|config| {
+        route_mut(config, "a").protocol = itu(1000);
+        let route = route_mut(config, "b");
+        (route.protocol, route.international) = (itu(3000), true);
+    });
+    lab.seized().run(&format!(
+        "b1 > IDR 01 3b 01 01 00
+         a1 < IDR 01 3b 01 01 00
+         a1 > 37 01 3c 01 01 {} 00       # IRS
+         b1 < 37 01 3c 01 01 00",
+        national(CALLING, RESTRICTED)
+    ));
+}
+
+#[test]
+fn q731_4_1_and_6_5_2_5_a_subaddress_is_withheld_with_its_restricted_number() {
+    let given = [national(CALLING, RESTRICTED), "03 08 6d02a031 7102a032".into()];
+    going_abroad(Screening::Automatic, &given, &["03 04 7102a032".into()]);
+    abroad("a", Screening::Automatic).run(&format!(
+        "a1 > {IAM} \n b1 < IAM * \n b1 > CON 1604 01 {} 03 04 4d02a031 00 \n a1 < CON 1604 01 21 02 00 0b 00",
+        national(CONNECTED, RESTRICTED)
+    ));
+}
+
+#[test]
 fn q731_3_5_2_4_numbers_from_abroad_lose_this_countrys_code_only() {
     let foreign = "0a 06 04 13 45 11 21 43".to_owned();
     for (given, sent) in [
@@ -125,6 +188,8 @@ fn q731_3_5_2_4_numbers_from_abroad_lose_this_countrys_code_only() {
             national(CALLING, RESTRICTED) + &national(ADDITIONAL_CALLING, "10"),
         ),
         (foreign.clone(), foreign),
+        // §3.5.2.4.2: "not available" becomes network provided.
+        ("0a 02 00 08".into(), "0a 02 00 0b".into()),
     ] {
         abroad("a", Screening::Automatic).run(&format!(
             "a1 > IAM {ORDINARY} 02 09 {TO_B} {given} 00 \n b1 < IAM 00 6101 12 03 02 09 {TO_B} {sent} 00"

@@ -76,6 +76,18 @@ fn np_3_6_2_the_area_code_stands_in_where_r2_gives_no_number() {
     }
 }
 
+/// "Not included" would make the destination release the call (national procedures §3.4.2.1).
+#[test]
+fn np_3_6_2_without_an_area_code_a_number_that_r2_refuses_is_not_available() {
+    let mut world = from_r2("{}", |config| config.routes[0].calling_number = Fetch::OnRequest);
+    call(&mut world, dial(1), Script::new().identify().answer_after(seconds(1)));
+    let inf = world.outputs.iter().find_map(|(_, output)| match output {
+        Output::Send(msu) if msu.data[2] == 0x04 => Some(hex::encode(&msu.data[3..])),
+        _ => None,
+    });
+    assert_eq!(inf.as_deref(), Some("010000"));
+}
+
 #[test]
 fn a_subscriber_number_from_r2_is_made_national() {
     let mut world = from_r2("{}", |config| config.routes[0].area_code = Some(digits("27")));

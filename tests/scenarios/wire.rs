@@ -1,7 +1,10 @@
 //! Octets that many scenarios share, written from Q.763 and Q.723, and the calls made of them.
 
-use std::time::Duration;
+use std::{sync::Arc, time::Duration};
 
+use enlace_common::PointCode;
+use enlace_exchange::config::Protocol;
+use enlace_mappings::isup::Profile;
 use enlace_tests::Lab;
 
 /// IAM's fixed part: ISUP all the way, ordinary subscriber, 3.1 kHz audio.
@@ -27,6 +30,11 @@ pub(crate) fn rel(cause: u8) -> String {
 /// A REL that stands for a TUP signal, located beyond the interworking point.
 pub(crate) fn interworked_rel(cause: u8) -> String {
     format!("REL 02 00 02 8a {:02x}", 0x80 | cause)
+}
+
+/// ISUP with all of Q.763, toward this point code.
+pub(crate) fn itu(far: u16) -> Protocol {
+    Protocol::Isup(PointCode::masked(far), Arc::new(Profile::named("itu").expect("a profile")))
 }
 
 pub(crate) fn seconds(count: u64) -> Duration {

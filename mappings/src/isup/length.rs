@@ -12,9 +12,13 @@ pub(super) fn encode(
 ) -> Result<(Vec<u8>, Vec<ParameterCode>), EncodeError> {
     let mut dropped = Vec::new();
     loop {
-        let octets = message.encode(cic)?;
-        let victim = (octets.len() > Msu::MAX_DATA).then(|| first_to_go(&message, recognition));
-        let Some(code) = victim.flatten() else { return Ok((octets, dropped)) };
+        let encoded = message.encode(cic);
+        let too_long = match &encoded {
+            Ok(octets) => octets.len() > Msu::MAX_DATA,
+            Err(error) => matches!(error, EncodeError::Pointer(_)),
+        };
+        let victim = too_long.then(|| first_to_go(&message, recognition));
+        let Some(code) = victim.flatten() else { return Ok((encoded?, dropped)) };
         message.retain_optional(|other| other != code);
         dropped.push(code);
     }

@@ -264,6 +264,9 @@ fn fault(alarm: Alarm) -> Fault {
 fn notice(anomaly: Anomaly) -> (NoticeKind, String) {
     use NoticeKind as N;
     match anomaly {
+        Anomaly::Unexpected(MessageType::TAS, state) => {
+            (N::ChargingDiscarded, format!("TAS while {state}"))
+        }
         Anomaly::Unexpected(kind, state) => (N::UnexpectedMessage, format!("{kind} while {state}")),
         Anomaly::Unrecognised(kind) => {
             (N::UnrecognisedMessage, format!("{kind}, answered with CFN"))

@@ -3,7 +3,7 @@
 mod length;
 mod line;
 mod profile;
-mod read;
+pub(crate) mod read;
 mod write;
 
 use std::sync::Arc;

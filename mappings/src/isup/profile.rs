@@ -81,6 +81,11 @@ impl Profile {
         self
     }
 
+    /// Whether the far end knows TAS and OPR.
+    pub fn has_national_messages(&self) -> bool {
+        self.procedures.recognition.national
+    }
+
     /// Sets a timer of Q.764 annex A by its name, such as `t7`.
     pub fn set_timer(&mut self, name: &str, duration: Duration) -> Result<(), InvalidValue> {
         let timer = choose(name, &Timer::ALL.map(|(timer, name, _)| (name, timer)))?;

@@ -21,7 +21,7 @@ pub(super) fn event(message: Message, profile: &Profile) -> Result<CallEvent, Ca
         }
         M::COT => CallEvent::Continuity,
         M::INR => CallEvent::IdentityRequest(identity_request(message)),
-        M::INF => CallEvent::Identity(identity(message, profile)),
+        M::INF => CallEvent::Identity(identity(message, profile)?),
         M::ACM => CallEvent::AddressComplete(backward(message)),
         M::CPG => CallEvent::Progress(backward(message)),
         M::ANM | M::CON => CallEvent::Answer(backward(message)),
@@ -46,6 +46,7 @@ fn setup(iam: Message, profile: &Profile) -> Result<Setup, Cause> {
     if called.plan != NumberingPlan::E164 || !known_nature {
         return Err(Cause::ADDRESS_INCOMPLETE);
     }
+    check_calling_plan(&iam, profile)?;
     let bearer = match iam.get::<TransmissionMediumRequirement>().unwrap_or_default().medium {
         Medium::SPEECH => Bearer::Speech,
         Medium::AUDIO => Bearer::Audio,
@@ -76,6 +77,20 @@ fn setup(iam: Message, profile: &Profile) -> Result<Setup, Cause> {
     })
 }
 
+/// National ISUP, Q.763 §3.10 d: a calling number too must be of E.164.
+fn check_calling_plan(message: &Message, profile: &Profile) -> Result<(), Cause> {
+    match message.get() {
+        Some(CallingPartyNumber(Address { plan, digits, .. }))
+            if plan != NumberingPlan::E164
+                && !digits.is_empty()
+                && !profile.procedures.recognition.itu =>
+        {
+            Err(Cause::ADDRESS_INCOMPLETE)
+        }
+        _ => Ok(()),
+    }
+}
+
 /// Refuses the spare address signals.
 fn dialled(digits: enlace_common::Digits) -> Result<enlace_common::Digits, Cause> {
     let known =
@@ -84,7 +99,7 @@ fn dialled(digits: enlace_common::Digits) -> Result<enlace_common::Digits, Cause
 }
 
 /// A presentation code that is not known counts as restricted.
-pub(super) fn calling(message: &Message) -> Option<CallingNumber> {
+pub(crate) fn calling(message: &Message) -> Option<CallingNumber> {
     let CallingPartyNumber(address) = message.get()?;
     Some(match address.presentation {
         Presentation::NOT_AVAILABLE => CallingNumber::NOT_AVAILABLE,
@@ -99,13 +114,26 @@ pub(super) fn calling(message: &Message) -> Option<CallingNumber> {
 pub(super) fn diversion(iam: &Message) -> Option<Diversion> {
     let indicator = redirecting(iam);
     let original = iam.get().map(|OriginalCalledNumber(address)| address);
-    let all_restricted =
-        matches!(indicator, Redirecting::DIVERTED_RESTRICTED | Redirecting::REROUTED_RESTRICTED);
     (indicator != Redirecting::NONE || original.is_some()).then(|| Diversion {
         original_called: original.filter(|address| !address.digits.is_empty()).map(Number::from),
-        restricted: all_restricted
+        restricted: is_diversion_restricted(iam)
             || original.is_some_and(|address| address.presentation != Presentation::ALLOWED),
     })
+}
+
+/// Whether all the redirection information is restricted, whatever each number says (Q.763 §3.45).
+pub(crate) fn is_diversion_restricted(iam: &Message) -> bool {
+    matches!(redirecting(iam), Redirecting::DIVERTED_RESTRICTED | Redirecting::REROUTED_RESTRICTED)
+}
+
+/// A redirection number is marked by two other parameters (Q.763 §3.6, §3.47). Its restriction may
+/// come in a later message, so without one here it cannot be shown.
+pub(crate) fn may_show_redirection_number(message: &Message) -> bool {
+    const WITH_REDIRECTION_NUMBER: u8 = 0b010;
+    let first = |code| message.value(code)?.first();
+    first(ParameterCode::REDIRECTION_NUMBER_RESTRICTION).is_some_and(|octet| octet & 0b11 == 0)
+        && first(ParameterCode::CALL_DIVERSION_INFORMATION)
+            .is_none_or(|octet| octet & 0b111 == WITH_REDIRECTION_NUMBER)
 }
 
 /// Blue Book exchanges may send the first octet alone.
@@ -134,11 +162,12 @@ pub(super) fn identified(inf: &Message) -> Option<CallingNumber> {
     }
 }
 
-fn identity(inf: Message, profile: &Profile) -> Identity {
+fn identity(inf: Message, profile: &Profile) -> Result<Identity, Cause> {
+    check_calling_plan(&inf, profile)?;
     let category = inf
         .get()
         .map(|CallingPartysCategory { category, .. }| profile.categories_received.apply(category));
-    Identity { calling: identified(&inf), category, diversion: None, carried: inf.into() }
+    Ok(Identity { calling: identified(&inf), category, diversion: None, carried: inf.into() })
 }
 
 /// The spare code counts as charge.

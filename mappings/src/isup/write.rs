@@ -111,21 +111,25 @@ fn presentation(restricted: bool) -> Presentation {
     if restricted { Presentation::RESTRICTED } else { Presentation::ALLOWED }
 }
 
-/// National ISUP's INR asks for the address alone.
+/// National ISUP's INR asks for the address alone (Q.763 §3.29), even in transit.
 pub(super) fn inr(request: IdentityRequest, profile: &Profile) -> Message {
-    let itu = profile.procedures.recognition.itu;
-    request.carried.0.unwrap_or_else(|| {
-        Message::new(MessageType::INR).with(&InformationRequestIndicators {
-            calling_address: request.calling,
-            category: request.category && itu,
-            holding: request.hold && itu,
-            malicious_call: request.malicious_call && itu,
-            ..Default::default()
-        })
-    })
+    let inr = request.carried.into_message(MessageType::INR);
+    let address =
+        InformationRequestIndicators { calling_address: request.calling, ..Default::default() };
+    let asked = match profile.procedures.recognition.itu {
+        true => inr.get().unwrap_or(InformationRequestIndicators {
+            category: request.category,
+            holding: request.hold,
+            malicious_call: request.malicious_call,
+            ..address
+        }),
+        false => address,
+    };
+    inr.with(&asked)
 }
 
-/// National ISUP's INF has no category; it is given only to an exchange that asked for it.
+/// National ISUP's INF has no category; it is given only to an exchange that asked for it. One that
+/// is passed on becomes the call's, as a foreign one must (national procedures §4.4.4.1).
 pub(super) fn inf(identity: Identity, category_asked: bool, profile: &Profile) -> Message {
     let mut inf = identity.carried.into_message(MessageType::INF);
     let mut indicators: InformationIndicators = inf.get().unwrap_or_default();
@@ -137,9 +141,9 @@ pub(super) fn inf(identity: Identity, category_asked: bool, profile: &Profile) -
         };
         put_calling(&mut inf, identity.calling.filter(CallingNumber::is_available));
     }
-    if let Some(category) =
-        identity.category.filter(|_| category_asked && profile.procedures.recognition.itu)
-    {
+    let wanted = (category_asked && profile.procedures.recognition.itu)
+        || inf.value(ParameterCode::CALLING_PARTYS_CATEGORY).is_some();
+    if let Some(category) = identity.category.filter(|_| wanted) {
         indicators.category_included = true;
         inf.set(&CallingPartysCategory {
             category: profile.categories_sent.apply(category),

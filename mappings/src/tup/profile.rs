@@ -72,6 +72,11 @@ impl Profile {
         self.config.dialect
     }
 
+    /// Whether a busy subscriber who can be offered a call is told by SSB, and not by a plain ACM.
+    pub fn holds_on_busy(&self) -> bool {
+        self.config.hold_on_busy
+    }
+
     pub fn set_timer(&mut self, name: &str, duration: Duration) -> Result<(), InvalidValue> {
         self.config.set_duration(name.parse()?, duration)
     }

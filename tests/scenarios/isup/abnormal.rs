@@ -51,6 +51,18 @@ fn t2_ends_a_subscribers_suspension() {
 }
 
 #[test]
+fn one_party_cannot_resume_for_the_other() {
+    for (initiator, timer) in [("00", "3m"), ("01", "90s")] {
+        let (sus, res) = (format!("SUS {initiator} 00"), format!("RES {initiator} 00"));
+        Lab::default().answered().run(&format!(
+            "b1 > {sus} \n a1 < {sus} \n a1 > {sus} \n b1 < {sus} \n a1 > {res} \n b1 < {res}
+             wait {timer} \n a1 < {0} \n b1 < {0}",
+            rel(102)
+        ));
+    }
+}
+
+#[test]
 fn t38_takes_the_place_of_t6_on_a_call_from_abroad() {
     Lab::with(|config| route_mut(config, "a").international = true).run(&format!(
         "a1 > {IAM}

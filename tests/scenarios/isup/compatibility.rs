@@ -84,12 +84,41 @@ fn q784_1_7_2_10_unknown_parameter_in_rel() {
         .run(&format!("a1 > {rel} \n a1 < RLC 01 12 03 83 e3 f4 00 \n t1 < CLF"));
 }
 
+/// National ISUP, Q.763 tables 26 and 34.
+#[test]
+fn a_complaint_names_no_more_parameters_than_its_message_holds() {
+    let names = |count: u8, rest: &str| -> String {
+        (0xd0..0xd0 + count).map(|code| format!("{code:02x}{rest}")).collect()
+    };
+    let strangers = names(20, "00");
+    Lab::default().run(&format!(
+        "a1 > IAM {ORDINARY} 02 09 {TO_T} {strangers} 00
+         t1 < IAM *
+         a1 < CFN 02 00 13 83 e3 {}
+         a1 > REL 02 04 02 80 90 {strangers} 00
+         a1 < RLC 01 12 04 83 e3 {} 00
+         t1 < CLF",
+        names(17, ""),
+        names(2, "")
+    ));
+}
+
+#[test]
+fn a_rel_whose_optional_part_no_pointer_could_reach_goes_without_it() {
+    let cause = format!("fe 80 90 {}", "00".repeat(252));
+    Lab::default().answered().run(&format!(
+        "a1 > REL 06 01 20 01 04 00 {cause} \n a1 < RLC 00 \n b1 < REL 02 00 {cause}"
+    ));
+}
+
 #[test]
 fn q784_1_6_3_1_unknown_value_forward() {
     for (iam, cause) in [
         (format!("{ORDINARY} 02 00 07 83 30 42 00 21 43 0f"), 28),
         (format!("{ORDINARY} 02 00 07 f0 10 42 00 21 43 0f"), 28),
         (format!("{ORDINARY} 02 00 07 83 10 42 0d 21 43 0f"), 28),
+        // National ISUP, Q.763 §3.10 d: the calling number's plan counts as the called number's.
+        (format!("{ORDINARY} 02 09 {TO_B} 0a 06 03 53 73 23 21 43 00"), 28),
         (format!("00 6001 0a 07 02 00 {TO_B}"), 65),
         (format!("00 e001 0a 03 02 00 {TO_B}"), 111),
     ] {

@@ -23,7 +23,10 @@ impl Circuit {
     pub fn proceed(&mut self, transit: bool, env: &mut Env<'_>) {
         let State::Incoming(phase) = self.state else { return };
         self.set_transit(transit, env);
-        if !transit && phase < Phase::AwaitingAnm && !self.timers.is_running(Timer::T11) {
+        if transit {
+            // An earlier attempt may have interworked.
+            self.timers.stop(Timer::T11);
+        } else if phase < Phase::AwaitingAnm && !self.timers.is_running(Timer::T11) {
             self.start(Timer::T11, env);
         }
     }

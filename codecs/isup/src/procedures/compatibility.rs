@@ -101,7 +101,7 @@ impl Recognition {
     }
 }
 
-/// Parameter names, each once and no more than a CFN should carry.
+/// Parameter names, each once, and a bounded number of them.
 #[derive(Debug, Clone, Default)]
 struct Names(SmallVec<[ParameterCode; 8]>);
 
@@ -171,7 +171,10 @@ impl Circuit {
             return None;
         }
         env.notify(Anomaly::ParametersDiscarded(codes.to_vec()));
-        Some(complaint(kind, Cause::PARAMETER_NOT_IMPLEMENTED, codes.iter().map(|code| code.0)))
+        // National ISUP, Q.763 tables 26 and 34: the room for diagnostics.
+        let room = if kind == MessageType::RLC { 2 } else { 17 };
+        let names = codes.iter().map(|code| code.0).take(room);
+        Some(complaint(kind, Cause::PARAMETER_NOT_IMPLEMENTED, names))
     }
 
     pub(super) fn on_unrecognised(&mut self, kind: MessageType, env: &mut Env<'_>) {

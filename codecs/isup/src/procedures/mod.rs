@@ -337,12 +337,13 @@ impl Circuit {
     /// §2.9.5.1: reset an idle circuit, or one whose call has had no backward message; otherwise
     /// discard.
     fn on_unexpected(&mut self, kind: MessageType, env: &mut Env<'_>) {
-        // Whatever crossed our REL or reset is no fault of the far end.
-        if self.state == State::AwaitingRlc || self.state.is_resetting() {
-            return;
+        // Whatever crossed our REL or reset is no fault of the far end, but maintenance is told of
+        // every TAS that is discarded (national procedures §2.4.1.2).
+        let crossed = self.state == State::AwaitingRlc || self.state.is_resetting();
+        if !crossed || kind == MessageType::TAS {
+            env.notify(Anomaly::Unexpected(kind, self.state));
         }
-        env.notify(Anomaly::Unexpected(kind, self.state));
-        if self.state.phase().is_none_or(|phase| phase == Phase::Seized) {
+        if !crossed && self.state.phase().is_none_or(|phase| phase == Phase::Seized) {
             self.reset(env);
         }
     }

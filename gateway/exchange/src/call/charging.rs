@@ -51,6 +51,11 @@ enum Role {
 }
 
 impl Metering {
+    /// Whether the next exchange has given the call a tariff, so that no other may charge it.
+    pub(super) fn has_onward_tariff(&self) -> bool {
+        self.role == Role::Relay && (self.tariff.is_some() || self.tariff_sent)
+    }
+
     /// The charge indicator that stands.
     fn charge(&self) -> Charge {
         match (self.role, self.indicator) {
@@ -113,7 +118,7 @@ impl Control<'_, '_> {
     /// A tariff is discarded after address complete, so one that has had it early gets pulses.
     fn caller_takes_tariffs(&self) -> bool {
         let early = self.call.service.as_ref().is_some_and(|service| service.announced_early());
-        matches!(self.call.incoming.signalling(), Signalling::Isup | Signalling::Terminal)
+        self.call.incoming.config.protocol.has_tariffs()
             && (!early || self.call.metering.tariff_sent)
     }
 
@@ -131,9 +136,13 @@ impl Control<'_, '_> {
     }
 
     pub(super) fn on_charging(&mut self, charging: Charging) {
-        let onward = self.call.outgoing.as_ref().map(|leg| leg.signalling());
-        let tas = matches!(onward, Some(Signalling::Isup | Signalling::Terminal));
-        if self.call.metering.role == Role::Relay && tas && self.caller_takes_tariffs() {
+        let tas = self.call.outgoing.as_ref().is_some_and(|leg| leg.config.protocol.has_tariffs());
+        // What has to wait goes later as plain pulses, so it must be fit to.
+        let passes = tas
+            && self.caller_takes_tariffs()
+            && self.call.stage != Stage::Identifiable
+            && (charging.tariff.is_none() || self.can_signal_caller());
+        if self.call.metering.role == Role::Relay && passes {
             return self.pass_tas(charging);
         }
         if let Err(why) = self.consume(&charging) {
@@ -164,6 +173,7 @@ impl Control<'_, '_> {
     fn consume(&mut self, charging: &Charging) -> Result<(), &'static str> {
         let metering = &self.call.metering;
         match (charging.tariff, charging.pulses) {
+            _ if self.call.stage == Stage::Identifiable => Err("the caller has cleared"),
             _ if metering.role != Role::Relay => Err("this exchange charges the call"),
             (Some(_), Some(_)) => Err("a tariff and pulses together"),
             (None, None) => Err("neither a tariff nor pulses"),
@@ -205,9 +215,20 @@ impl Control<'_, '_> {
         if self.call.metering.charge() != Charge::NoCharge {
             self.add_pulses(pulses);
         }
-        let tariff = self.call.metering.tariff.as_ref();
-        if let Some(interval) = tariff.and_then(|tariff| self.interval(tariff, due)) {
-            self.call.timers.start(Timer::Pulse, due + interval);
+        self.await_pulse(due);
+    }
+
+    /// Hours without an interval have no pulses, but the tariff holds at each moment of the call
+    /// (§2.3.2): a band may begin with any minute.
+    pub(super) fn await_pulse(&mut self, from: Time) {
+        self.call.timers.stop(Timer::Band);
+        let Some(tariff) = &self.call.metering.tariff else { return };
+        if let Some(interval) = self.interval(tariff, from) {
+            self.call.timers.start(Timer::Pulse, from + interval);
+        } else if !tariff.bands.is_empty() {
+            let into_minute = self.office.clock.at(from).as_millisecond().rem_euclid(60_000);
+            let rest = Duration::from_millis(60_000 - into_minute.unsigned_abs());
+            self.call.timers.start(Timer::Band, from + rest);
         }
     }
 
@@ -234,25 +255,25 @@ impl Control<'_, '_> {
     /// Counts pulses, of which `due` are for the caller's exchange. Tells whether they can be sent
     /// now; if not they are held.
     fn count(&mut self, pulses: u32, due: u32) -> bool {
-        let (call, plant) = (&mut *self.call, &mut self.office.plant);
+        let open = self.can_signal_caller();
+        let call = &mut *self.call;
         call.record.pulses += u64::from(pulses);
-        plant.traffic(call.incoming.route).pulses += u64::from(pulses);
+        self.office.plant.traffic(call.incoming.route).pulses += u64::from(pulses);
         call.metering.due += u64::from(due);
-        let open =
-            plant.holds(call.key, call.incoming.circuit) && plant.can_signal(call.incoming.circuit);
         if !open {
             call.metering.held = call.metering.held.saturating_add(due);
         }
         open
     }
 
+    fn can_signal_caller(&self) -> bool {
+        let (plant, circuit) = (&self.office.plant, self.call.incoming.circuit);
+        plant.holds(self.call.key, circuit) && plant.can_signal(circuit)
+    }
+
     pub(super) fn send_held_pulses(&mut self) {
-        let (call, plant) = (&mut *self.call, &self.office.plant);
-        if call.metering.held > 0
-            && plant.holds(call.key, call.incoming.circuit)
-            && plant.can_signal(call.incoming.circuit)
-        {
-            let held = std::mem::take(&mut call.metering.held);
+        if self.call.metering.held > 0 && self.can_signal_caller() {
+            let held = std::mem::take(&mut self.call.metering.held);
             self.backward(CallEvent::Charging(Charging::pulses(held)));
         }
     }

@@ -6,7 +6,7 @@ use enlace_mappings::{
     CallEvent, CallingNumber, Carried, Diversion, Identity, IdentityRequest, NoticeKind, Signalling,
 };
 
-use super::{Control, Stage, Timer};
+use super::{Call, Control, Stage, Timer};
 use crate::config::Fetch;
 
 #[derive(Debug, Clone, Copy, Default)]
@@ -41,6 +41,13 @@ impl Identification {
     }
 }
 
+impl Call {
+    /// A number that came without digits is as good as none.
+    fn has_calling_number(&self) -> bool {
+        self.setup.calling.is_some_and(|calling| calling.is_available())
+    }
+}
+
 impl Control<'_, '_> {
     /// Takes in what a set-up or a reply says of the caller.
     pub(super) fn learn(
@@ -57,7 +64,7 @@ impl Control<'_, '_> {
                 if route.international { Category::INTERNATIONAL } else { category };
             call.setup.category = Some(call.record.category);
         }
-        let known = call.setup.calling.is_some_and(|known| known.is_available());
+        let known = call.has_calling_number();
         if let Some(calling) = calling.filter(|calling| calling.is_available() || !known) {
             let calling = tables.calling(calling, route);
             call.setup.calling = Some(calling);
@@ -78,7 +85,7 @@ impl Control<'_, '_> {
             return true;
         }
         let route = &self.call.incoming.config;
-        let missing = self.call.setup.calling.is_none();
+        let missing = !self.call.has_calling_number();
         if missing && route.calling_number == Fetch::Never {
             self.stand_in();
         }
@@ -132,7 +139,7 @@ impl Control<'_, '_> {
     /// §3.6.2: the area code, marked incomplete, stands in for a number that cannot be had.
     fn stand_in(&mut self) {
         self.call.identification.exhausted = true;
-        let known = self.call.setup.calling.is_some_and(|calling| calling.is_available());
+        let known = self.call.has_calling_number();
         if let Some(area_code) = self.call.incoming.config.area_code.filter(|_| !known) {
             self.learn(
                 None,
@@ -147,39 +154,31 @@ impl Control<'_, '_> {
         if self.call.identification.pending.is_some() && !self.call.is_transit(Signalling::Isup) {
             return;
         }
-        let known = self.call.setup.calling.is_some_and(|calling| calling.is_available());
+        let known = self.call.has_calling_number();
         // §3.4.3.1: a national transit passes INR on, whatever it knows.
         let relay = self.call.is_transit(Signalling::Isup)
             || (request.calling && !known && !self.call.address_complete);
         if relay && self.can_fetch() {
             self.ask(Purpose::Relayed, IdentityRequest { category: false, ..request });
         } else {
-            self.reply(
-                self.call.setup.calling.or(Some(CallingNumber::NOT_AVAILABLE)),
-                Carried::NONE,
-            );
+            self.reply_from_store();
         }
     }
 
-    fn reply(&mut self, calling: Option<CallingNumber>, mut carried: Carried) {
-        let owed = std::mem::take(&mut self.call.identification.owed);
-        let Some(leg) = self.call.outgoing.as_ref().filter(|_| owed) else { return };
-        let border = self.office.tables.border(&leg.config);
-        let calling = self
-            .call
-            .presented_calling(calling)
-            .or(leg.config.international.then_some(CallingNumber::NOT_AVAILABLE));
-        let calling = calling
-            .map(|calling| border.export_calling(calling).unwrap_or(CallingNumber::NOT_AVAILABLE));
-        border.export_carried(&mut carried, calling.is_some_and(|calling| calling.is_available()));
-        let diversion =
-            self.call.presented_diversion().map(|diversion| border.export_diversion(diversion));
-        self.forward(CallEvent::Identity(Identity {
-            calling,
-            category: Some(self.call.presented_category()),
-            diversion,
-            carried,
-        }));
+    fn reply(&mut self, calling: Option<CallingNumber>, carried: Carried) {
+        if std::mem::take(&mut self.call.identification.owed) {
+            self.forward(CallEvent::Identity(Identity {
+                calling: self.call.presented_calling(calling),
+                category: Some(self.call.presented_category()),
+                diversion: self.call.presented_diversion(),
+                carried,
+            }));
+        }
+    }
+
+    /// Replies with all that there is to be had.
+    fn reply_from_store(&mut self) {
+        self.reply(self.call.setup.calling.or(Some(CallingNumber::NOT_AVAILABLE)), Carried::NONE);
     }
 
     pub(super) fn on_identity(&mut self, identity: Identity) {
@@ -208,9 +207,11 @@ impl Control<'_, '_> {
                 self.analyse();
             }
             Purpose::Relayed => {
-                let calling =
-                    self.call.setup.calling.filter(|_| identity.calling.is_some() || stands_in);
-                self.reply(calling, identity.carried);
+                if stands_in {
+                    self.reply_from_store();
+                } else {
+                    self.reply(identity.calling.and(self.call.setup.calling), identity.carried);
+                }
                 // A register holds its last signal until it is told what comes next.
                 if matches!(self.call.stage, Stage::Analysing | Stage::Routing) {
                     self.await_digits();

@@ -6,6 +6,7 @@ use enlace_common::{Category, Cause};
 use enlace_mappings::{Backward, Bearer, CallEvent, NoticeKind, Release, Signalling, Sound, Tone};
 
 use super::{Control, Stage, Timer};
+use crate::config::Protocol;
 
 /// §1.4.1.1.
 const INTERCEPTION_TONE: Duration = Duration::from_secs(60);
@@ -20,10 +21,17 @@ pub(super) enum Intrusion {
 }
 
 impl Control<'_, '_> {
-    pub(super) fn note_busy(&mut self, address_complete: &Backward) {
-        if self.call.category() == Category::OPERATOR
-            && address_complete.cause == Some(Cause::USER_BUSY)
+    /// Cause 17 may follow an early ACM, and some TUP exchanges say only that the line is not free.
+    pub(super) fn note_busy(&mut self, backward: &Backward) {
+        if self.call.category() != Category::OPERATOR
+            || self.call.intrusion != Intrusion::Impossible
         {
+            return;
+        }
+        let onward = self.call.outgoing.as_ref().map(|leg| &leg.config.protocol);
+        let unmarked =
+            matches!(onward, Some(Protocol::Tup(_, profile)) if !profile.holds_on_busy());
+        if backward.cause == Some(Cause::USER_BUSY) || (unmarked && !backward.subscriber_free) {
             self.call.intrusion = Intrusion::Possible;
         }
     }

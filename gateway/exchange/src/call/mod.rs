@@ -24,7 +24,7 @@ use service::Service;
 pub(crate) use service::Ssf;
 
 use crate::{
-    CallRecord, CircuitName, Output, Subject, config,
+    CallRecord, CircuitName, Output, Party, Subject, config,
     exchange::Office,
     plant::{CallKey, CircuitId, Io, RouteId},
     tables::Tables,
@@ -67,12 +67,15 @@ enum Timer {
     Identity,
     Answer,
     ClearBack,
-    Suspend,
+    /// Any other suspension, by the party that it came from.
+    Suspend(Party),
     Top,
     /// The interception tone has played long enough.
     Interception,
     /// The next metering pulse.
     Pulse,
+    /// The tariff has no interval for now, and is to be looked at again.
+    Band,
     /// A clear-back has outlasted a flash.
     Flash,
     Tmcid1,
@@ -209,7 +212,10 @@ pub(crate) struct Control<'a, 'b> {
 }
 
 impl Control<'_, '_> {
-    pub(crate) fn on_event(&mut self, circuit: CircuitId, event: CallEvent) {
+    pub(crate) fn on_event(&mut self, circuit: CircuitId, mut event: CallEvent) {
+        if let Some(carried) = event.carried_mut() {
+            self.import(circuit, carried);
+        }
         if self.is_outgoing(circuit) {
             self.on_backward(event);
         } else if circuit == self.call.incoming.circuit {
@@ -234,7 +240,10 @@ impl Control<'_, '_> {
 
     fn on_backward(&mut self, event: CallEvent) {
         if self.call.stage == Stage::Identifiable {
-            return self.watch_for_flash(&event);
+            return match event {
+                CallEvent::Charging(charging) => self.on_charging(charging),
+                event => self.watch_for_flash(&event),
+            };
         }
         let event =
             if self.call.has_service() { self.offer_to_service(event) } else { Some(event) };
@@ -260,10 +269,11 @@ impl Control<'_, '_> {
                 Timer::Interdigit => self.on_digits(Digits::EMPTY, true, Carried::NONE),
                 Timer::Identity => self.on_identity_timeout(),
                 Timer::Answer => self.on_no_answer(),
-                Timer::ClearBack | Timer::Suspend => self.fail(Cause::RECOVERY_ON_TIMER_EXPIRY),
+                Timer::ClearBack | Timer::Suspend(_) => self.fail(Cause::RECOVERY_ON_TIMER_EXPIRY),
                 Timer::Top => self.on_top_expired(),
                 Timer::Interception => self.fail(Cause::NORMAL_UNSPECIFIED),
                 Timer::Pulse => self.on_pulse_due(due),
+                Timer::Band => self.await_pulse(due),
                 Timer::Flash => self.release_onward(Release::here(Cause::NORMAL_CLEARING)),
                 Timer::Tmcid1 => self.end_identification_window(),
                 Timer::Service(timer) => self.on_service_timer(timer, due),
@@ -275,12 +285,22 @@ impl Control<'_, '_> {
         self.call.outgoing.as_ref().is_some_and(|leg| leg.circuit == circuit)
     }
 
-    fn backward(&mut self, event: CallEvent) {
+    /// Converts the numbers of a message that a circuit from abroad has brought.
+    fn import(&self, circuit: CircuitId, carried: &mut Carried) {
+        let onward = self.call.outgoing.as_ref().filter(|leg| leg.circuit == circuit);
+        let route = &onward.unwrap_or(&self.call.incoming).config;
+        self.office.tables.border(route).import_carried(carried);
+    }
+
+    /// Every event leaves by this or by [`Control::forward`], so no number can go round a border.
+    fn backward(&mut self, mut event: CallEvent) {
+        self.office.tables.border(&self.call.incoming.config).export(&mut event);
         self.office.plant.tell(self.call.key, self.call.incoming.circuit, event, self.io);
     }
 
-    fn forward(&mut self, event: CallEvent) {
+    fn forward(&mut self, mut event: CallEvent) {
         if let Some(leg) = &self.call.outgoing {
+            self.office.tables.border(&leg.config).export(&mut event);
             self.office.plant.tell(self.call.key, leg.circuit, event, self.io);
         }
     }

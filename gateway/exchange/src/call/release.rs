@@ -8,7 +8,8 @@ use crate::{Party, plant::CircuitId};
 
 impl Control<'_, '_> {
     /// A circuit has left the call.
-    pub(crate) fn on_released(&mut self, circuit: CircuitId, release: Release) {
+    pub(crate) fn on_released(&mut self, circuit: CircuitId, mut release: Release) {
+        self.import(circuit, &mut release.carried);
         if self.is_outgoing(circuit) {
             if self.call.stage != Stage::Identifiable {
                 self.end_onward(release, Party::Called);
@@ -20,14 +21,16 @@ impl Control<'_, '_> {
     }
 
     /// Q.764 §2.14: without signalling an answered call stays up, since its speech does. One in
-    /// set-up cannot go on, and is tried elsewhere if it has got no further than its IAM.
+    /// set-up cannot go on, and is tried elsewhere if it has had neither a tariff nor address complete.
     pub(crate) fn on_reachable(&mut self, circuit: CircuitId, reachable: bool) {
         let failure = Release::here(Cause::TEMPORARY_FAILURE);
         match self.call.stage {
             Stage::Answered if reachable => self.send_held_pulses(),
             Stage::Answered | Stage::Identifiable => {}
             _ if reachable || !self.office.plant.holds(self.call.key, circuit) => {}
-            Stage::Routing if self.is_outgoing(circuit) => {
+            Stage::Routing
+                if self.is_outgoing(circuit) && !self.call.metering.has_onward_tariff() =>
+            {
                 self.forward(CallEvent::Release(failure.clone()));
                 self.on_repeat(circuit, failure);
             }

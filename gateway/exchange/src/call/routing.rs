@@ -144,19 +144,14 @@ impl Control<'_, '_> {
 
     fn onward_setup(&self, route: &config::Route) -> Box<Setup> {
         let (call, tables) = (&*self.call, &self.office.tables);
-        let border = tables.border(route);
         let mut setup = call.setup.clone();
         setup.called = tables.onward(call.record.called, route);
         setup.complete = call.routing.extent == Extent::Complete;
         setup.category = Some(call.presented_category());
-        setup.calling = call
-            .presented_calling(setup.calling)
-            .and_then(|calling| border.export_calling(calling));
-        setup.diversion =
-            call.presented_diversion().map(|diversion| border.export_diversion(diversion));
+        setup.calling = call.presented_calling(setup.calling);
+        setup.diversion = call.presented_diversion();
         setup.satellites = (setup.satellites + u8::from(route.satellite)).min(2);
         setup.interworking |= setup.origin == Signalling::R2;
-        border.export_carried(&mut setup.carried, setup.calling.is_some());
         setup
     }
 

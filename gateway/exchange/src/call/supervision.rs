@@ -4,6 +4,7 @@ use enlace_common::Cause;
 use enlace_mappings::{Backward, CallEvent, Initiator, Release, Signalling};
 
 use super::{Control, Stage, Timer};
+use crate::Party;
 
 impl Control<'_, '_> {
     pub(super) fn on_address_complete(&mut self, backward: Backward) {
@@ -12,13 +13,13 @@ impl Control<'_, '_> {
         }
         self.leave_set_up(Stage::Alerting);
         self.start_timer(Timer::Answer, self.call.onward_timers().answer);
-        self.note_busy(&backward);
         self.on_progress(backward);
     }
 
     /// Passes on address complete, or after it progress.
     pub(super) fn on_progress(&mut self, backward: Backward) {
         if matches!(self.call.stage, Stage::Alerting | Stage::Answered) {
+            self.note_busy(&backward);
             let backward = self.relayed(backward);
             self.announce(backward);
         }
@@ -70,12 +71,7 @@ impl Control<'_, '_> {
         backward.charge = Some(self.note_charge(backward.charge));
         if let Some(leg) = &self.call.outgoing {
             backward.interworking |= leg.signalling() == Signalling::R2;
-            self.office.tables.border(&leg.config).import_carried(&mut backward.carried);
         }
-        self.office
-            .tables
-            .border(&self.call.incoming.config)
-            .export_carried(&mut backward.carried, false);
         backward
     }
 
@@ -85,19 +81,19 @@ impl Control<'_, '_> {
 
     pub(super) fn on_called_suspension(&mut self, event: CallEvent) {
         self.watch_for_flash(&event);
-        if self.time_suspension(&event) {
+        if self.time_suspension(&event, Party::Called) {
             self.backward(event);
         }
     }
 
     pub(super) fn on_caller_suspension(&mut self, event: CallEvent) {
-        if self.time_suspension(&event) {
+        if self.time_suspension(&event, Party::Calling) {
             self.forward(event);
         }
     }
 
     /// Starts or stops the timer of a suspension; tells whether the event is to be passed on.
-    fn time_suspension(&mut self, event: &CallEvent) -> bool {
+    fn time_suspension(&mut self, event: &CallEvent, by: Party) -> bool {
         let timers = self.call.onward_timers();
         let clear_back = match self.call.incoming.config.international {
             true => self.call.incoming.config.timers.international_clear_back,
@@ -105,8 +101,12 @@ impl Control<'_, '_> {
         };
         let (timer, duration) = match event {
             CallEvent::Suspend(Initiator::Network, _)
-            | CallEvent::Resume(Initiator::Network, _) => (Timer::ClearBack, clear_back),
-            _ => (Timer::Suspend, timers.suspend),
+            | CallEvent::Resume(Initiator::Network, _)
+                if by == Party::Called =>
+            {
+                (Timer::ClearBack, clear_back)
+            }
+            _ => (Timer::Suspend(by), timers.suspend),
         };
         if matches!(event, CallEvent::Resume(..)) {
             self.call.timers.stop(timer);

@@ -113,6 +113,15 @@ impl Protocol {
         }
     }
 
+    /// Whether charging information may be a tariff, as well as pulses.
+    pub(crate) fn has_tariffs(&self) -> bool {
+        match self {
+            Self::Isup(_, profile) => profile.has_national_messages(),
+            Self::Tup(..) | Self::R2(_) => false,
+            Self::Terminal => true,
+        }
+    }
+
     fn set_timer(&mut self, name: &str, duration: Duration) -> Result<(), InvalidValue> {
         match self {
             Self::Isup(_, profile) => Arc::make_mut(profile).set_timer(name, duration),
