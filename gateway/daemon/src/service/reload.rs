@@ -124,7 +124,8 @@ fn check_identity(old: &Configuration, new: &Configuration) -> Result<(), Config
     })
 }
 
-/// Opens what is new beside what is old, and only then tells the exchange. Gives the number of
+/// Opens what is new beside what is old, then what changes, and only then tells the exchange.
+/// Gives the number of
 /// circuits that are draining.
 fn apply(node: &mut Node, wanted: &Plant, config: Config) -> anyhow::Result<usize> {
     let before = Plant {
@@ -143,10 +144,11 @@ fn apply(node: &mut Node, wanted: &Plant, config: Config) -> anyhow::Result<usiz
             );
         }
     }
-    if let Some(error) = node.reconfigure(&transition::overlap(&before, wanted)).into_iter().next()
-    {
-        node.reconfigure(&before).iter().for_each(|error| error!("{error}"));
-        return Err(error.into());
+    for step in [transition::additions, transition::overlap] {
+        if let Some(error) = node.reconfigure(&step(&before, wanted)).into_iter().next() {
+            node.reconfigure(&before).iter().for_each(|error| error!("{error}"));
+            return Err(error.into());
+        }
     }
     node.with_switch(|exchange, now, sink| exchange.reconfigure(now, config, sink));
     Ok(node.switch().circuits().filter(|circuit| circuit.draining).count())

@@ -25,6 +25,26 @@ pub(super) fn disturbed_spans(old: &Plant, new: &Plant) -> Vec<(SpanId, &'static
     old.spans.iter().filter_map(|(id, span)| Some((*id, reason(id, span)?))).collect()
 }
 
+/// The old plant with what the new one adds to it. Going back from this disturbs nothing.
+pub(super) fn additions(old: &Plant, new: &Plant) -> Plant {
+    let mut plant = old.clone();
+    for (&id, span) in &new.spans {
+        if let Some(kept) = plant.spans.get_mut(&id).filter(|kept| kept.driver == span.driver) {
+            kept.slots = joined(kept.slots, span.slots).unwrap_or(kept.slots);
+        } else if !old.spans.values().any(|other| same_port(&other.driver, &span.driver)) {
+            plant.spans.entry(id).or_insert_with(|| span.clone());
+        }
+    }
+    let is_added = |relation: &&M3uaSettings| {
+        let takes = |port| port != 0 && relation.addresses.local.iter().any(|it| it.port() == port);
+        old.network.m3ua.iter().all(|other| {
+            other.name != relation.name && !other.addresses.local.iter().any(|it| takes(it.port()))
+        })
+    };
+    plant.network.m3ua.extend(new.network.m3ua.iter().filter(is_added).cloned());
+    plant
+}
+
 pub(super) fn overlap(old: &Plant, new: &Plant) -> Plant {
     let (mut plant, disturbed) = (new.clone(), disturbed_spans(old, new));
     for (&id, span) in old.spans.iter().filter(|(id, _)| disturbed.iter().all(|(it, _)| it != *id))
@@ -64,11 +84,12 @@ fn keep(destinations: &mut Vec<PointCode>, old: &[PointCode]) {
     destinations.extend(gone);
 }
 
-/// The slots of both plans; `None` if one would have two uses.
+/// The slots of both plans; `None` if one would have two uses. Taking slot 16 for R2 counts as
+/// that too, since the whole span fails until the far end sends the multiframe.
 fn joined(old: SlotPlan, new: SlotPlan) -> Option<SlotPlan> {
     let both: SlotPlan = old.iter().chain(new.iter()).collect();
-    (old.agrees_with(&new) && !(both.has_cas() && both.get(Timeslot::CAS).is_some()))
-        .then_some(both)
+    let reframed = both.has_cas() && (!old.has_cas() || both.get(Timeslot::CAS).is_some());
+    (old.agrees_with(&new) && !reframed).then_some(both)
 }
 
 fn same_port(one: &Driver, other: &Driver) -> bool {

@@ -1,6 +1,6 @@
 //! Reloads, with calls up.
 
-use std::net::TcpListener;
+use std::net::{TcpListener, UdpSocket};
 
 use nix::sys::signal::Signal;
 
@@ -93,6 +93,45 @@ fn a_bad_file_changes_nothing_and_says_why() {
     assert!(west.call(brief(IN_EAST)).answered.is_some());
     assert_eq!(gateway.status()["m3ua"].as_array().unwrap().len(), 2);
     assert_still_up(&gateway, &west);
+}
+
+#[test]
+fn an_addition_that_cannot_be_opened_does_not_disturb_what_the_file_also_changes() {
+    let Transit { gateway, west: _west, east } = Transit::start("");
+    let taken = UdpSocket::bind("127.0.0.1:0").unwrap();
+    let address = taken.local_addr().unwrap();
+    gateway.edit("reaches = 3000", "reaches = 3000, heartbeat = \"5s\"");
+    gateway.edit(
+        "",
+        &format!(r#"spans.e1 = {{ driver = "satop", local = "{address}", remote = "{address}" }}"#),
+    );
+    gateway.refuses("reload", 1, "cannot bind");
+    gateway.await_free("east", 30);
+    let connections =
+        east.ask(|node| node.network().relations().map(|to| to.counters.connections).sum::<u64>());
+    assert_eq!(connections, 1);
+}
+
+#[test]
+fn r2_is_not_added_to_a_span_under_a_call_that_the_far_ends_framing_would_cut() {
+    let ([near, far], (north, lines)) = (span_ends(), Town::isup("north", 4000));
+    let _line = Town::start(&format!(
+        r#"exchange.point_code = 5000
+        spans.e1 = {far}
+        m3ua.unused = {{ role = "server", transport = "tcp", local = "127.0.0.1:0", remote = "127.0.0.1", reaches = 2000 }}
+        routes.gateway = {{ signalling = "isup", point_code = 2000, circuits.cics = "1" }}"#
+    ));
+    let on_span = r#"hunting = "ascending", circuits = [{ span = "e1", timeslots = "1-15", cics = "1-15" }, { cics = "16-30" }]"#;
+    let lines =
+        lines.replace(r#"circuits.cics = "1-30""#, on_span) + &format!("spans.e1 = {near}\n");
+    let Transit { gateway, west, east: _east } = Transit::start(&lines);
+    add_prefix(&gateway, "4", "north");
+    gateway.ask("reload");
+    gateway.await_free("north", 30);
+    north.await_free(30);
+    west.connect(held("44001234"));
+    gateway.edit("", &r2_route("rocha", "17-31"));
+    gateway.refuses("reload", 1, "span `e1` has 1 call up, and a time slot changes its use");
 }
 
 #[test]
