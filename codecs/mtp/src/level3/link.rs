@@ -141,7 +141,10 @@ impl SignallingPoint {
                 self.fail(now, id, LinkFault::Aligning);
             }
             Order::Inhibit => self.inhibit(now, id)?,
-            Order::Uninhibit => self.uninhibit(now, id),
+            Order::Uninhibit => {
+                self.management_path(id.adjacent).ok_or(Refusal::Unreachable)?;
+                self.uninhibit(now, id);
+            }
             Order::Outage(outage) => {
                 link.local_outage = outage;
                 link.level2.set_outage(now, outage);

@@ -1,6 +1,6 @@
 //! The commands that change something.
 
-use std::sync::Arc;
+use std::{collections::BTreeMap, sync::Arc};
 
 use anyhow::{Context, bail};
 use enlace_common::{BlockKind, Digits};
@@ -128,11 +128,19 @@ fn on_circuits(node: &mut Node, action: Action, order: &CircuitOrder) -> anyhow:
 }
 
 fn check_testable(node: &Node, circuits: &[CircuitView]) -> anyhow::Result<()> {
-    let r2 = node.switch().routes(node.now()).filter(|route| route.signalling == Signalling::R2);
-    let r2: Vec<_> = r2.map(|route| route.name).collect();
+    let routes: BTreeMap<_, _> =
+        node.switch().routes(node.now()).map(|route| (route.name.clone(), route)).collect();
     for CircuitView { name, slot, status, .. } in circuits {
-        if r2.contains(&name.route) {
+        let Some(route) = routes.get(&name.route) else { continue };
+        if route.signalling == Signalling::R2 {
             bail!("{name} uses R2, which has no continuity check");
+        } else if !route.reachable {
+            bail!(
+                "route {} is unreachable, so the far end cannot be asked for its loop",
+                route.name
+            );
+        } else if status.local.hardware {
+            bail!("the span of {name} is down");
         } else if slot.is_none() {
             bail!("{name} is on no span, so there is no speech path to test");
         } else if status.activity != Activity::Idle {

@@ -1,7 +1,7 @@
 //! MTP3 link sets and M3UA relations joined into one signalling network, with no I/O.
 //!
 //! A message is routed by its destination, and the user parts hear one pause or resume for each
-//! destination, however many ways lead there.
+//! destination, however many ways lead there. A destination begins with a pause.
 
 mod links;
 mod relations;
@@ -68,7 +68,10 @@ pub struct Network {
 impl Network {
     pub fn new(now: Time, settings: &NetworkSettings) -> Self {
         let mut network = Self {
-            settings: settings.clone(),
+            settings: NetworkSettings {
+                network: settings.network,
+                ..NetworkSettings::new(settings.point_code)
+            },
             mtp: SignallingPoint::new(settings.point_code, settings.network, &USERS),
             links: BTreeMap::new(),
             slots: BTreeMap::new(),
@@ -98,6 +101,7 @@ impl Network {
         let undelivered = self.configure_relations(now);
         self.reroute(now);
         self.collect_links(now);
+        self.pause_added(&before);
         undelivered.iter().for_each(|msu| self.transmit(now, msu));
     }
 

@@ -1,10 +1,13 @@
 //! The choice among the ways to a destination, and the moving of traffic between them.
 
-use std::{collections::BTreeMap, time::Duration};
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    time::Duration,
+};
 
 use enlace_common::{Msu, MtpIndication, PointCode, Sls, Time};
 
-use super::{Event, Network, RelationId};
+use super::{Event, Network, NetworkSettings, RelationId};
 
 /// T6 of Q.704 §8: what has taken the old way has this long to arrive.
 const REROUTING_DELAY: Duration = Duration::from_millis(800);
@@ -77,6 +80,15 @@ impl Network {
         }
         let gained = self.routes.keys().filter(|code| !before.contains_key(code));
         self.events.extend(gained.map(|&code| Event::Indication(MtpIndication::Resume(code))));
+    }
+
+    /// Tells of the new destinations that cannot be reached yet, which raises their routes' alarms.
+    pub(super) fn pause_added(&mut self, before: &NetworkSettings) {
+        let mut added: BTreeSet<_> = self.settings.destinations().collect();
+        for code in before.destinations().chain(self.routes.keys().copied()) {
+            added.remove(&code);
+        }
+        added.into_iter().for_each(|code| self.pause(code));
     }
 
     fn pause(&mut self, code: PointCode) {

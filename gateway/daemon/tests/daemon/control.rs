@@ -79,6 +79,19 @@ fn an_alarm_stands_while_a_neighbour_is_away() {
 }
 
 #[test]
+fn a_route_that_has_never_had_signalling_has_its_alarm_and_cannot_be_tested() {
+    let [near, _] = span_ends();
+    let gateway = Gateway::run(&format!(
+        r#"{ALONE}spans.e1 = {near}
+        linksets.far = {{ adjacent = 1000, links = {{ slc = 0, span = "e1", timeslot = 16 }} }}
+        routes.far = {{ signalling = "isup", point_code = 1000, circuits = {{ span = "e1", timeslots = 1, cics = 1 }} }}"#
+    ));
+    assert!(gateway.json("alarms").iter().any(|it| it["source"] == "route far"));
+    gateway.refuses("continuity far", 1, "route far is unreachable");
+    gateway.refuses("link uninhibit far/0", 1, "no link leads to the destination");
+}
+
+#[test]
 fn mcid_lists_a_call_once() {
     let Transit { gateway, west, east: _east } = Transit::start("");
     gateway.refuses(&format!("mcid {IN_EAST}"), 1, "not among the numbers served");

@@ -15,7 +15,9 @@ use enlace::{
     transport::{Addresses, Transport},
 };
 use enlace_common::{
-    Msu, MtpIndication, NetworkIndicator, PointCode, ServiceIndicator, Sls, Time, Timeslot,
+    Msu,
+    MtpIndication::{self, Pause, Resume},
+    NetworkIndicator, PointCode, ServiceIndicator, Sls, Time, Timeslot,
 };
 use enlace_exchange::{Input, Output, Sink, Slot, SpanId, Switch};
 use enlace_m3ua::{Role, Settings};
@@ -113,7 +115,10 @@ impl Point {
 
     #[track_caller]
     fn until_clear(&self) {
-        self.until(|node| node.alarms().next().is_none() && !node.switch().indications.is_empty());
+        self.until(|node| {
+            let resumed = node.switch().indications.iter().any(|it| matches!(it, Resume(_)));
+            resumed && node.alarms().next().is_none()
+        });
     }
 }
 
@@ -178,8 +183,10 @@ fn a_client_returns_to_a_restarted_server(transport: Transport) {
     b.until_clear();
     b.send(A, 10);
     a.expect_in_order(10);
-    use MtpIndication::{Pause, Resume};
-    assert_eq!(b.ask(|node| node.switch().indications.clone()), [Resume(A), Pause(A), Resume(A)]);
+    assert_eq!(
+        b.ask(|node| node.switch().indications.clone()),
+        [Pause(A), Resume(A), Pause(A), Resume(A)]
+    );
 }
 
 #[test]
@@ -243,7 +250,7 @@ fn relations_come_and_go_without_a_pause_or_a_reconnection() {
         relations.map(|to| (to.counters.connections, to.counters.received)).collect::<Vec<_>>()
     });
     assert_eq!(counts, [(1, 80), (1, 240)]);
-    assert_eq!(b.ask(|node| node.switch().indications.clone()), [MtpIndication::Resume(A)]);
+    assert_eq!(b.ask(|node| node.switch().indications.clone()), [Pause(A), Resume(A)]);
 }
 
 #[test]
@@ -263,7 +270,7 @@ fn a_standby_relation_takes_over_when_the_preferred_one_is_lost() {
         a.ask(|node| node.network().relations().map(|to| to.counters.received).sum::<u64>()),
         70
     );
-    assert_eq!(b.ask(|node| node.switch().indications.clone()), [MtpIndication::Resume(A)]);
+    assert_eq!(b.ask(|node| node.switch().indications.clone()), [Pause(A), Resume(A)]);
 }
 
 #[test]
@@ -293,7 +300,7 @@ fn a_link_on_a_software_span_carries_traffic_and_reports_the_loss_of_its_line() 
     a.send(B, 300);
     b.expect_in_order(300);
     drop(b);
-    a.until(|node| node.switch().indications.last() == Some(&MtpIndication::Pause(B)));
+    a.until(|node| node.switch().indications.last() == Some(&Pause(B)));
     a.until(|node| {
         ["span e1: span-down", "link far/0: link-down"]
             .iter()
