@@ -46,6 +46,7 @@ class Cards(Lab):
         device = Path("/sys/bus/dahdi_devices/devices/dynamic:loc:1")
         (device / "unassign_span").write_text("1")
         gateway.wait_for_log("device-lost")
+        gateway.wait_for_log("DAHDI has no span 2")
         (device / "assign_span").write_text("1:2:32")
         configure_dahdi(RIGHT)
         gateway.wait_for_log("cleared")

@@ -40,6 +40,8 @@ pub(super) struct DahdiLine {
     plan: SlotPlan,
     /// The open card, or when to try it again.
     card: Result<Card, Duration>,
+    /// What was last logged as keeping it closed.
+    trouble: String,
     /// By time slot.
     abcd: [CasPacer; SLOTS],
     errors: Errors,
@@ -92,6 +94,7 @@ impl DahdiLine {
             number,
             plan,
             card,
+            trouble: String::new(),
             abcd: Default::default(),
             errors: Errors::default(),
         })
@@ -99,7 +102,9 @@ impl DahdiLine {
 
     /// Closes everything, which also lets the card's driver be unloaded.
     fn lose(&mut self, error: &io::Error, cx: &mut Context) {
-        tracing::warn!(span = %self.name, "the card failed, and is tried again each second: {error}");
+        if std::mem::replace(&mut self.trouble, error.to_string()) != self.trouble {
+            tracing::warn!(span = %self.name, "the card is tried again each second: {error}");
+        }
         self.card = Err(cx.now + RETRY);
         cx.channels.retain(|slot, _| slot.span != self.id);
     }
@@ -118,7 +123,10 @@ impl Line for DahdiLine {
 
     fn receive(&mut self, slots: &mut Slots, cx: &mut Context) -> Option<SpanAlarm> {
         if matches!(self.card, Err(retry) if cx.now >= retry) {
-            self.card = Card::open(self.id, self.number, self.plan).map_err(|_| cx.now + RETRY);
+            match Card::open(self.id, self.number, self.plan) {
+                Ok(card) => (self.card, self.trouble) = (Ok(card), String::new()),
+                Err(error) => self.lose(&error, cx),
+            }
             self.register(cx);
         }
         if let Ok(card) = &mut self.card {

@@ -13,8 +13,7 @@ use enlace_hardware::g704::SLOTS;
 use tokio::sync::mpsc::{UnboundedReceiver, unbounded_channel};
 
 use super::{
-    Command, Event, Recordings, SlotPlan, SlotUse, SpanAlarm, SpanCounters, SpanError,
-    SpanSettings, SpanState,
+    Command, Event, Recordings, SlotPlan, SlotUse, SpanCounters, SpanError, SpanSettings,
     engine::Engine,
     queues::{Action, LIMIT, Lengths, Outbox, Request, Shared},
     span::{Replan, Span},
@@ -26,7 +25,7 @@ const CLOSING: Duration = Duration::from_secs(1);
 /// All the spans of a process. Dropping it closes them.
 ///
 /// No method waits for the line. Commands and events each queue up to a limit; past it they are
-/// dropped, and the span concerned goes down with [`SpanAlarm::Overrun`] for a second, so that its
+/// dropped, and the span concerned goes down with [`super::SpanAlarm::Overrun`] for a second, so that its
 /// circuits start afresh rather than stay out of step.
 #[derive(Debug)]
 pub struct Spans {
@@ -145,17 +144,17 @@ impl Spans {
     }
 
     /// Waits for the next event. Cancel-safe.
+    ///
+    /// # Panics
+    ///
+    /// If the thread has died. No span could work again, and only a restart of the process mends that.
     pub async fn event(&mut self) -> Event {
         while let Some((serial, event)) = self.events.recv().await {
             if self.is_current(serial, &event) {
                 return event;
             }
         }
-        // The thread has died. Its spans must not pass for working.
-        match self.spans.pop_first() {
-            Some((id, _)) => Event::State(id, SpanState::Down(SpanAlarm::DeviceLost)),
-            None => std::future::pending().await,
-        }
+        panic!("the thread that serves the spans has died");
     }
 
     /// The next event, if one is waiting.

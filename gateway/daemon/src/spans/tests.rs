@@ -287,3 +287,11 @@ async fn the_thread_serves_a_span_that_is_replaced_on_its_own_port() {
     let error = spans.add(SpanId(1), &looped).unwrap_err().to_string();
     assert!(error.starts_with(&format!("span `test`: cannot bind to {address}")), "{error}");
 }
+
+#[tokio::test]
+#[should_panic = "has died"]
+async fn the_death_of_the_thread_is_passed_on() {
+    let (mut spans, engine) = Spans::with_engine();
+    drop(engine);
+    spans.event().await;
+}
