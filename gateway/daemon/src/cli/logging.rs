@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal};
 
 use clap::{Args, ValueEnum};
 use tracing_appender::non_blocking::{NonBlockingBuilder, WorkerGuard};
-use tracing_subscriber::EnvFilter;
+use tracing_subscriber::{EnvFilter, filter::LevelFilter};
 
 /// Lines that wait for a slow reader. Further ones are dropped, so that signalling never waits.
 const QUEUE: usize = 8192;
@@ -19,11 +19,20 @@ enum Format {
 pub(super) struct Logging {
     /// What to log: error, warn, info, debug or trace, or a tracing filter
     #[arg(long, env = "ENLACE_LOG", default_value = "info", value_name = "FILTER")]
-    #[arg(value_parser = |text: &str| EnvFilter::try_new(text).map(|_| text.to_owned()))]
+    #[arg(value_parser = filter)]
     log: String,
     /// How to write each line of the log
     #[arg(long, env = "ENLACE_LOG_FORMAT", default_value = "text", ignore_case = true)]
     log_format: Format,
+}
+
+/// To tracing, a word that is not a level names a module, and all else is left out.
+fn filter(text: &str) -> anyhow::Result<String> {
+    if !text.contains(['=', ':', ',']) {
+        text.parse::<LevelFilter>()?;
+    }
+    EnvFilter::try_new(text)?;
+    Ok(text.into())
 }
 
 impl Default for Logging {

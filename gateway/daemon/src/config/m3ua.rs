@@ -1,6 +1,6 @@
 //! `[m3ua]`.
 
-use std::net::{IpAddr, SocketAddr};
+use std::net::{IpAddr, Ipv6Addr, SocketAddr};
 
 use enlace_common::PointCode;
 use enlace_m3ua::{PORT, Role, Settings, TrafficMode};
@@ -92,6 +92,8 @@ fn addresses(table: &Table, role: Role) -> Result<Addresses, Invalid> {
         ),
     };
     let one_port = |list: &[SocketAddr]| list.windows(2).all(|two| two[0].port() == two[1].port());
+    check_remote(transport, role, &local, &remote)
+        .or_else(|problem| Err(table.required("remote")?.error(problem)))?;
     let (key, problem) = match transport {
         Transport::Tcp if local.len() > 1 => {
             ("local", "TCP takes one address; multihoming needs SCTP")
@@ -105,6 +107,28 @@ fn addresses(table: &Table, role: Role) -> Result<Addresses, Invalid> {
         _ => return Ok(Addresses { transport, local, remote }),
     };
     Err(table.required(key)?.error(problem))
+}
+
+/// Refuses a peer that no socket with these addresses could ever meet.
+fn check_remote(
+    transport: Transport,
+    role: Role,
+    local: &[SocketAddr],
+    remote: &[SocketAddr],
+) -> Result<(), String> {
+    if role == Role::Client && remote.iter().any(|peer| peer.port() == 0) {
+        return Err("a client cannot connect to port 0".into());
+    }
+    // A TCP client's socket has one version, and any other bound to [::] takes both.
+    let single = (transport, role) == (Transport::Tcp, Role::Client);
+    let own = if local.is_empty() && single { &remote[..1] } else { local };
+    let serves = |own: &SocketAddr, peer: &SocketAddr| {
+        own.is_ipv6() == peer.is_ipv6() || !single && own.ip() == Ipv6Addr::UNSPECIFIED
+    };
+    let stranger = remote.iter().find(|peer| !own.iter().any(|own| serves(own, peer)));
+    stranger
+        .zip(own.first())
+        .map_or(Ok(()), |(peer, own)| Err(format!("{peer} and {own} are of different IP versions")))
 }
 
 /// `port` stands in where none is written.

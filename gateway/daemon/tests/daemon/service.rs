@@ -122,6 +122,17 @@ fn a_noisy_peer_is_counted_and_not_logged_in_full() {
 }
 
 #[test]
+fn a_mistaken_level_does_not_silence_the_log() {
+    let site = site("");
+    for (filter, refused) in
+        [("warning", true), ("WARN", false), ("info,enlace::spans=debug", false)]
+    {
+        let (_, _, error) = outcome(&mut enlace(site.path(), &["run", "--log", filter]));
+        assert_eq!(error.contains("--log"), refused, "{error}");
+    }
+}
+
+#[test]
 fn a_log_that_is_not_read_holds_nothing_up() {
     let mut transit = Transit::start("");
     assert!(transit.gateway.terminate());

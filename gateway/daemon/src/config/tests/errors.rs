@@ -27,6 +27,8 @@ const MISTAKES: &[(&str, &str, &str)] = &[
     ("span = \"salto\", timeslot ", "span = \"slato\", timeslot ", ":27: linksets.salto.links[0].span: unknown span `slato` (did you mean `salto`?)"),
     ("span = \"salto\", timeslot ", "span = \"rocha\", timeslot ", ":56: routes.rocha.circuits[0].timeslots: time slot 16 of span `rocha` is used twice: by link set `salto` and by route `rocha`"),
     ("\"client\"", "\"asp\"", ":30: m3ua.centro.role: expected one of client, server, found `asp`"),
+    ("\"127.0.0.1:2905\"", "\"[::1]:2905\"", ":33: m3ua.centro.remote: [::1]:2905 and 127.0.0.1:2906 are of different IP versions"),
+    ("\"127.0.0.1:2905\"", "\"127.0.0.1:0\"", ":33: m3ua.centro.remote: a client cannot connect to port 0"),
     ("reaches = [3000]", "reaches = []", ":35: m3ua.centro.reaches: is empty"),
     ("reaches = [3000]", "reaches = [3001]", ":48: routes.centro.point_code: nothing reaches point code 3000"),
     ("\"uruguay\"", "\"peru\"", ":39: routes.salto.profile: expected one of uruguay, itu"),
