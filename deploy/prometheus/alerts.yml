@@ -43,6 +43,13 @@ groups:
         annotations:
           summary: "Call records have been lost"
 
+      - alert: BlocksNotSaved
+        expr: enlace_alarms{alarm="blocks-unsaved"} > 0
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: "A restart would undo the latest block or unblock"
+
       - alert: PulsesUndelivered
         expr: increase(enlace_pulses_undelivered_total[1h]) > 0.01 * increase(enlace_pulses_total[1h])
         labels: { severity: warning }

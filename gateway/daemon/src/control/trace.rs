@@ -6,6 +6,7 @@ use clap::Args;
 use enlace_common::{Digits, Time};
 use enlace_exchange::{CallRecord, CircuitName, Selection};
 use enlace_mappings::Period;
+use jiff::Timestamp;
 use serde_json::json;
 
 use super::{
@@ -72,11 +73,14 @@ pub(super) async fn follow(
     };
     let places = gateway.node.call(resolve).await??;
     let start = runtime::now();
+    // The wall clock is read once, so that no event can be dated before the one that led to it.
+    let began = runtime::timestamp(start);
+    let time_of_day = |time: Time| began.checked_add(time - start).unwrap_or(began);
     let mut tap = Tap::open(gateway, BACKLOG).await?;
     let mut form = match (pcap, output.json) {
         (Some(_), _) => Form::Capture(Box::new(CaptureWriter::new(Vec::new())?)),
         (None, true) => Form::Json,
-        (None, false) => Form::ladder(gateway, &places, start),
+        (None, false) => Form::ladder(gateway, &places),
     };
     reply.send(form.opening()).await?;
     let mut filter = Filter { places, number, legs: BTreeMap::new() };
@@ -90,7 +94,7 @@ pub(super) async fn follow(
         let mut octets = Vec::new();
         for (time, event) in tap.take().flat_map(|(time, seen)| filter.pass(time, seen)).take(left)
         {
-            form.write(time, &event, &mut octets)?;
+            form.write(time - start, time_of_day(time), &event, &mut octets)?;
             left -= 1;
         }
         if !octets.is_empty() {
@@ -174,14 +178,13 @@ enum Form {
     Ladder {
         ladder: Ladder,
         columns: Vec<Option<Arc<str>>>,
-        start: Time,
     },
     Json,
     Capture(Box<CaptureWriter<Vec<u8>>>),
 }
 
 impl Form {
-    fn ladder(gateway: &Gateway, places: &[Selection], start: Time) -> Self {
+    fn ladder(gateway: &Gateway, places: &[Selection]) -> Self {
         let configuration = gateway.configuration();
         let traced =
             |name: &Arc<str>| places.is_empty() || places.iter().any(|it| it.route == *name);
@@ -195,7 +198,7 @@ impl Form {
         let lane = (LINE_WIDTH / columns.len()).min(60);
         columns.insert(columns.len().div_ceil(2), None);
         let names = columns.iter().map(|route| route.as_deref().unwrap_or(&configuration.name));
-        Self::Ladder { ladder: Ladder::new(names, lane), columns, start }
+        Self::Ladder { ladder: Ladder::new(names, lane), columns }
     }
 
     /// Once this has come, nothing that happens is missed.
@@ -207,18 +210,24 @@ impl Form {
         }
     }
 
-    fn write(&mut self, time: Time, event: &Event, out: &mut Vec<u8>) -> io::Result<()> {
+    fn write(
+        &mut self,
+        elapsed: Duration,
+        time: Timestamp,
+        event: &Event,
+        out: &mut Vec<u8>,
+    ) -> io::Result<()> {
         match self {
-            Self::Ladder { ladder, columns, start } => {
+            Self::Ladder { ladder, columns } => {
                 let column = |route: &Option<Arc<str>>| columns.iter().position(|it| it == route);
                 let far = event.route.as_ref().and_then(|_| column(&event.route)).unwrap_or(0);
                 let (from, to) = event.columns(far, column(&None).unwrap_or(0));
                 let place = event.route.as_ref().map(|_| event.place() + " ").unwrap_or_default();
-                out.extend(ladder.rung(time - *start, from, to, format!("{place}{event}")).bytes());
+                out.extend(ladder.rung(elapsed, from, to, format!("{place}{event}")).bytes());
             }
             Self::Json => out.extend(format!("{}\n", as_json(time, event)).bytes()),
             Self::Capture(capture) => {
-                capture.event(runtime::timestamp(time), event)?;
+                capture.event(time, event)?;
                 out.append(capture.get_mut());
             }
         }
@@ -226,13 +235,13 @@ impl Form {
     }
 }
 
-fn as_json(time: Time, event: &Event) -> serde_json::Value {
+fn as_json(time: Timestamp, event: &Event) -> serde_json::Value {
     let mut object = match &event.what {
         What::Message(_, summary) => json!(summary),
         What::R2(_) => json!({ "protocol": "r2" }),
         What::Note(_) => json!({}),
     };
-    object["time"] = json!(format!("{:.6}", runtime::timestamp(time)));
+    object["time"] = json!(format!("{:.6}", time));
     object["route"] = json!(event.route);
     object["circuit"] = json!(event.cic);
     object["direction"] = json!(format!("{:?}", event.way).to_lowercase());

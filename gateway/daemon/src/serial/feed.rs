@@ -1,8 +1,11 @@
 //! What a printer is sent.
 
-use std::sync::{
-    Arc,
-    atomic::{AtomicU64, Ordering::Relaxed},
+use std::{
+    sync::{
+        Arc,
+        atomic::{AtomicU64, Ordering::Relaxed},
+    },
+    time::Duration,
 };
 
 use enlace_common::Time;
@@ -17,6 +20,10 @@ use crate::{
 
 /// Slips that wait for a printer. Later ones are counted, and the printer says how many.
 const BACKLOG: usize = 10_000;
+
+/// The least time between slips for alarms that stand and only change their detail, as one does at
+/// each failure to connect.
+const CHANGE_INTERVAL: Duration = Duration::from_mins(1);
 
 enum Slip {
     Alarm(Time, Box<Alarm>, bool),
@@ -38,9 +45,16 @@ impl Feed {
         let (sender, slips) = mpsc::channel(BACKLOG);
         let feed = Self { slips, left_out: Arc::default(), in_hand: None, zone };
         let left_out = feed.left_out.clone();
+        let mut next_change = Time::ZERO;
         let observe = move |now, observation: Observation<'_>| {
             let slip = match observation {
                 Observation::Alarm(alarm, raised) => {
+                    if raised && alarm.since < now {
+                        if now < next_change {
+                            return;
+                        }
+                        next_change = now + CHANGE_INTERVAL;
+                    }
                     Slip::Alarm(now, Box::new(alarm.clone()), raised)
                 }
                 Observation::Output(Output::Ticket(call)) => Slip::Ticket(call.clone()),
@@ -86,5 +100,23 @@ impl Feed {
                 }
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::runtime::Source;
+
+    #[test]
+    fn an_alarm_whose_detail_keeps_changing_does_not_use_up_the_paper() {
+        let (feed, mut observer) = Feed::new(TimeZone::UTC);
+        let (source, since) = (Source::Service("m3ua".into()), Time::ZERO);
+        let alarm = Alarm { source, name: "association-down", detail: String::new(), since };
+        for second in 0..=150 {
+            let now = since + Duration::from_secs(second);
+            observer.observe(now, Observation::Alarm(&alarm, second < 150));
+        }
+        assert_eq!(feed.slips.len(), 5, "its raising, three changes and its clearing");
     }
 }

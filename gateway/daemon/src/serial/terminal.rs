@@ -109,6 +109,8 @@ impl Terminal {
         let Some(mut words) = shlex::split(&text) else {
             return Ok("error: a quotation is not closed\n".into());
         };
+        // The manual and the messages give commands as a shell takes them.
+        words.drain(..usize::from(words.first().is_some_and(|word| word == "enlace")));
         match words.first_mut() {
             Some(command) => command.make_ascii_lowercase(),
             None => return Ok(String::new()),
