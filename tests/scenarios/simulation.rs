@@ -21,6 +21,8 @@ fn no_fault_strands_a_circuit_or_loses_a_pulse() {
         "listings",
         "tickets",
         "triggered and answered",
+        "billed as the control point ordered",
+        "pulses withheld",
         "made by the control point",
         "control-point-failed",
     ] {

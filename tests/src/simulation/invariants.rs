@@ -3,12 +3,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use enlace_common::{Abcd, Cic, Msu, ServiceIndicator, Time};
+use enlace_common::{Abcd, Cic, Digits, Msu, ServiceIndicator, Time};
 use enlace_exchange::{CallId, CallRecord, CircuitName, Output, Slot, Subject, config::Route};
 use enlace_mappings::{NoticeKind, Signalling};
 use enlace_neighbour::Role;
 
-use super::{Tally, layout::INTERVAL_MS};
+use super::{Tally, ledger::Ledger, traffic::NO_CHARGE};
 use crate::World;
 
 /// Where the calls that a control point makes come from.
@@ -27,10 +27,20 @@ pub(super) struct Invariants {
     /// Those of them that the control point made.
     initiated: u64,
     /// Counted on the wire for the call that each incoming circuit has.
-    pulses: BTreeMap<CircuitName, u64>,
+    sent: BTreeMap<CircuitName, Sent>,
+    /// For the answered call that each incoming circuit has.
+    ledgers: BTreeMap<CircuitName, Ledger>,
+    /// By called number, the pulses that can only have come from there.
+    relayed: BTreeMap<Digits, u64>,
     lines: BTreeMap<Slot, Abcd>,
     /// By system of the caller, all the pulses that were sent.
     pulses_sent: BTreeMap<Signalling, u64>,
+}
+
+#[derive(Debug, Default)]
+struct Sent {
+    pulses: u64,
+    tariff: bool,
 }
 
 fn ensure(holds: bool, what: impl FnOnce() -> String) -> Result<(), String> {
@@ -60,7 +70,7 @@ impl Invariants {
         tally: &mut Tally,
     ) -> Result<(), String> {
         let mut connected = Vec::new();
-        for (_, output) in outputs {
+        for (now, output) in outputs {
             match output {
                 Output::Connect(a, b) => {
                     let free =
@@ -76,10 +86,14 @@ impl Invariants {
                     ensure(joined, || {
                         format!("{a:?} was parted from {b:?}, to which it was not joined")
                     })?;
+                    for circuit in [a, b].into_iter().filter_map(|it| world.gateway.circuit_at(*it))
+                    {
+                        self.ledgers.entry(circuit).and_modify(|ledger| ledger.part(*now));
+                    }
                 }
                 Output::Send(msu) => self.count_message(msu),
                 Output::Line(slot, bits) => self.count_line_pulse(world, *slot, *bits),
-                Output::Record(record) => self.check_record(record, tally)?,
+                Output::Record(record) => self.check_record(*now, record, tally)?,
                 Output::Notice(subject, notice) => {
                     *tally.entry(notice.kind.name()).or_default() += 1;
                     ensure(notice.kind != NoticeKind::InternalFault, || {
@@ -102,19 +116,21 @@ impl Invariants {
 
     /// Reads TAS and COG without the codecs.
     fn count_message(&mut self, msu: &Msu) {
-        let (cic, pulses) = match (msu.service, &msu.data[..]) {
+        let (cic, pulses, tariff) = match (msu.service, &msu.data[..]) {
             (ServiceIndicator::TUP, &[high, 0x2c, pulses]) => {
-                (u16::from(high) << 4 | u16::from(msu.sls.get()), pulses)
+                (u16::from(high) << 4 | u16::from(msu.sls.get()), pulses, false)
             }
             (ServiceIndicator::ISUP, &[low, high, 0x31, 0x01, ref parameters @ ..]) => {
-                (u16::from_le_bytes([low, high]), pulse_indicator(parameters).unwrap_or(0))
+                let [pulses, tariff] = [0xfe, 0xff].map(|name| indicator(name, parameters));
+                (u16::from_le_bytes([low, high]), pulses.unwrap_or(0), tariff.is_some())
             }
             _ => return,
         };
         if let Some(route) =
             self.routes.iter().find(|route| route.protocol.point_code() == Some(msu.dpc))
         {
-            self.count(CircuitName { route: route.name.clone(), cic: Cic::masked(cic) }, pulses);
+            let circuit = CircuitName { route: route.name.clone(), cic: Cic::masked(cic) };
+            self.count(circuit, pulses, tariff);
         }
     }
 
@@ -122,38 +138,49 @@ impl Invariants {
     fn count_line_pulse(&mut self, world: &World, slot: Slot, bits: Abcd) {
         let before = self.lines.insert(slot, bits);
         if let Some(circuit) = world.gateway.circuit_at(slot) {
-            self.count(
-                circuit,
-                u8::from(bits.get() & 1 == 0 && before.is_none_or(|before| before.get() & 1 == 1)),
-            );
+            let pulse = bits.get() & 1 == 0 && before.is_none_or(|before| before.get() & 1 == 1);
+            self.count(circuit, pulse.into(), false);
         }
     }
 
-    fn count(&mut self, circuit: CircuitName, pulses: u8) {
-        if pulses > 0 {
-            *self.pulses.entry(circuit).or_default() += u64::from(pulses);
+    fn count(&mut self, circuit: CircuitName, pulses: u8, tariff: bool) {
+        if pulses > 0 || tariff {
+            let sent = self.sent.entry(circuit).or_default();
+            (sent.pulses, sent.tariff) = (sent.pulses + u64::from(pulses), sent.tariff || tariff);
         }
     }
 
-    fn check_record(&mut self, record: &CallRecord, tally: &mut Tally) -> Result<(), String> {
+    /// Each circuit of a call in conversation is that call's alone.
+    fn check_conversation(&mut self, now: Time, record: &CallRecord) -> Result<(), String> {
+        let caller = Some(&record.incoming).filter(|circuit| *circuit.route != *SERVICE);
+        if let Some(caller) = caller {
+            let ledger = self.ledgers.entry(caller.clone());
+            ledger.or_insert_with(|| Ledger::open(now, record)).update(record);
+        }
+        // A control point can part a call from its onward circuit, and keep the caller.
+        let onward =
+            record.outgoing.as_ref().filter(|_| record.dialled.is_none() && caller.is_some());
+        self.answered.retain(|_, id| *id != record.id);
+        for circuit in caller.into_iter().chain(onward) {
+            let other = *self.answered.entry(circuit.clone()).or_insert(record.id);
+            ensure(other == record.id, || {
+                format!("{circuit} carries calls {other} and {}", record.id)
+            })?;
+        }
+        Ok(())
+    }
+
+    fn check_record(
+        &mut self,
+        now: Time,
+        record: &CallRecord,
+        tally: &mut Tally,
+    ) -> Result<(), String> {
         ensure(!self.released.contains(&record.id), || {
             format!("call {} was recorded after its release", record.id)
         })?;
-        let circuits = [Some(&record.incoming), record.outgoing.as_ref()].into_iter().flatten();
         if record.released_at.is_none() {
-            // A control point can part a call from its onward circuit, and keep the caller.
-            let serviced = record.dialled.is_some() || *record.incoming.route == *SERVICE;
-            let own = |circuit: &&CircuitName| {
-                !serviced || (**circuit == record.incoming && *circuit.route != *SERVICE)
-            };
-            self.answered.retain(|_, id| !serviced || *id != record.id);
-            for circuit in circuits.filter(own) {
-                let other = *self.answered.entry(circuit.clone()).or_insert(record.id);
-                ensure(other == record.id, || {
-                    format!("{circuit} carries calls {other} and {}", record.id)
-                })?;
-            }
-            return Ok(());
+            return self.check_conversation(now, record);
         }
         self.answered.retain(|_, id| *id != record.id);
         self.released.insert(record.id);
@@ -167,43 +194,44 @@ impl Invariants {
             u64::from(record.dialled.and(record.answered_at).is_some());
         *tally.entry("answered").or_default() += u64::from(record.answered_at.is_some());
         *tally.entry("pulses").or_default() += record.pulses;
-        self.check_pulses(record)
+        self.check_pulses(record, tally)
     }
 
     /// Every pulse was sent once, or recorded as undelivered.
-    fn check_pulses(&mut self, record: &CallRecord) -> Result<(), String> {
-        let sent = self.pulses.remove(&record.incoming).unwrap_or(0);
-        let route = self
-            .routes
-            .iter()
-            .find(|route| route.name == record.incoming.route)
-            .ok_or("a record with no route")?;
-        let signalling = route.protocol.signalling();
+    fn check_pulses(&mut self, record: &CallRecord, tally: &mut Tally) -> Result<(), String> {
+        let Sent { pulses: sent, tariff } = self.sent.remove(&record.incoming).unwrap_or_default();
+        let route = self.routes.iter().find(|route| route.name == record.incoming.route);
+        let route = route.ok_or("a record with no route")?;
+        let (signalling, charging_point) = (route.protocol.signalling(), route.charging_point);
         *self.pulses_sent.entry(signalling).or_default() += sent;
-        let informed =
-            record.category.needs_charging_information() && signalling != Signalling::Isup;
-        let due = if route.charging_point && !informed { 0 } else { record.pulses };
-        // Such a caller meters by a tariff if it was sent one in time, and is sent any other pulses.
-        let either = record.dialled.is_some()
-            && route.charging_point
-            && signalling == Signalling::Isup
-            && record.category.needs_charging_information();
-        ensure(
-            (due..=if either { record.pulses } else { due })
-                .contains(&(sent + record.undelivered_pulses)),
-            || format!("{sent} pulses were sent for {record:?}"),
-        )?;
-        let unanswered = record.answered_at.is_none() && signalling != Signalling::Isup;
-        ensure(!unanswered || record.pulses == 0, || {
+
+        let may_be_free = record.called.get(1).is_some_and(|digit| digit.get() == NO_CHARGE);
+        let bill = self.ledgers.remove(&record.incoming).filter(|_| self.calm);
+        let bill = bill.map(|it| it.bill(record, charging_point || !tariff, may_be_free));
+        let due = match (charging_point, record.category.needs_charging_information(), tariff) {
+            (true, false, _) => 0..=0,
+            // The caller's exchange meters too, and is sent only what a control point adds.
+            (true, true, true) if record.dialled.is_none() => 0..=0,
+            (true, true, true) => 0..=bill.as_ref().map_or(record.pulses, |bill| bill.ordered),
+            _ => record.pulses..=record.pulses,
+        };
+        ensure(due.contains(&(sent + record.undelivered_pulses)), || {
+            format!("{sent} pulses were sent for {record:?}")
+        })?;
+        // An ISUP transit passes on even a TAS that a fault has put before the answer.
+        let early = !self.calm && signalling == Signalling::Isup;
+        ensure(record.answered_at.is_some() || early || record.pulses == 0, || {
             format!("pulses before answer in {record:?}")
         })?;
-        // The last pulse may have been due at the very instant of release.
-        let tariff = 2 + record.duration_ms.saturating_sub(1) / INTERVAL_MS
-            ..=2 + record.duration_ms / INTERVAL_MS;
-        let metered =
-            route.charging_point && record.pulses > 0 && self.calm && record.dialled.is_none();
-        ensure(!metered || tariff.contains(&record.pulses), || {
-            format!("the tariff does not give {record:?}")
+
+        let Some(bill) = bill else { return Ok(()) };
+        let relayed = record.pulses.saturating_sub(*bill.pulses.end());
+        *self.relayed.entry(record.called).or_default() += relayed + bill.withheld;
+        *tally.entry("billed as the control point ordered").or_default() += u64::from(bill.decided);
+        *tally.entry("pulses withheld").or_default() += bill.withheld;
+        let relays = !charging_point && !bill.decided;
+        ensure(record.pulses >= *bill.pulses.start() && (relays || relayed == 0), || {
+            format!("{bill:?} does not give {record:?}")
         })
     }
 
@@ -213,7 +241,7 @@ impl Invariants {
         ensure(self.answered.is_empty(), || {
             format!("no record of the release of {:?}", self.answered)
         })?;
-        ensure(self.pulses.is_empty(), || format!("pulses outside any call: {:?}", self.pulses))?;
+        ensure(self.sent.is_empty(), || format!("charges outside any call: {:?}", self.sent))?;
         let arrived: u64 =
             world.gateway.routes(world.now).map(|route| route.traffic.incoming).sum();
         ensure(arrived + self.initiated == self.released.len() as u64, || {
@@ -226,10 +254,18 @@ impl Invariants {
                     format!("another call's speech reached {outcome:?}")
                 })?;
                 *tally.entry("heard the far end").or_default() += u64::from(outcome.heard_far_end);
-                let pulses = if outcome.role == Role::Caller { outcome.pulses } else { 0 };
-                *received.entry(trunk.route.protocol.signalling()).or_default() += pulses;
+                if outcome.role == Role::Caller {
+                    *received.entry(trunk.route.protocol.signalling()).or_default() +=
+                        outcome.pulses;
+                } else if let Some(relayed) = self.relayed.get_mut(&outcome.called) {
+                    *relayed = relayed.saturating_sub(outcome.pulses);
+                }
             }
         }
+        self.relayed.retain(|_, pulses| *pulses > 0);
+        ensure(self.relayed.is_empty(), || {
+            format!("pulses that these numbers never sent: {:?}", self.relayed)
+        })?;
         // Pulses that cross a caller's release are sent and never received, but none is made up.
         let made_up = received.iter().find(|&(system, &pulses)| {
             self.calm && pulses > self.pulses_sent.get(system).copied().unwrap_or(0)
@@ -240,10 +276,10 @@ impl Invariants {
     }
 }
 
-fn pulse_indicator(mut parameters: &[u8]) -> Option<u8> {
+fn indicator(wanted: u8, mut parameters: &[u8]) -> Option<u8> {
     loop {
         let (&[name, length], rest) = parameters.split_first_chunk()?;
-        if name == 0xfe {
+        if name == wanted {
             return rest.first().copied().filter(|_| length > 0);
         }
         parameters = rest.get(usize::from(length)..)?;

@@ -16,6 +16,7 @@ pub(super) const TRUNKS: usize = 6;
 pub(super) const CIRCUITS: u8 = 6;
 /// Of tariff 7: short, so that many pulses meet a fault.
 pub(super) const INTERVAL_MS: u64 = 4000;
+pub(super) const INITIAL_PULSES: u64 = 2;
 
 /// Two trunks of each system, with point codes on either side of the gateway's.
 pub(super) fn world(rng: &mut Rng) -> World {
@@ -48,7 +49,10 @@ fn configure(config: &mut Config, rng: &mut Rng) {
     let mut free = ChargingRule::new(Rate::Free);
     (free.called, free.categories) = (digits("2"), vec![Category::ORDINARY]);
     config.charging_rules = vec![ChargingRule::new(Rate::Tariff(TariffKey(7))), free];
-    config.tariffs.insert(TariffKey(7), Tariff::new(2, Some(Duration::from_millis(INTERVAL_MS))));
+    config.tariffs.insert(
+        TariffKey(7),
+        Tariff::new(INITIAL_PULSES as _, Some(Duration::from_millis(INTERVAL_MS))),
+    );
     config.mcid.served = (2..2 + TRUNKS)
         .map(|prefix| digits(&format!("{prefix}{}", super::traffic::SERVED)))
         .collect();

@@ -6,6 +6,7 @@
 mod faults;
 mod invariants;
 mod layout;
+mod ledger;
 mod replay;
 mod services;
 mod traffic;

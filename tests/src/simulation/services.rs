@@ -10,15 +10,15 @@ use enlace_exchange::{
 };
 use enlace_inap::{
     EventTypeBcsm::*,
-    GapTreatment, Operation, OperationCode,
-    charging::{Charge, Meter},
+    GapTreatment, MonitorMode, Operation, OperationCode,
+    charging::{Charge, ChargeKind, Meter},
     values::Leg,
 };
 use enlace_mappings::{Sound, Tone};
 use enlace_neighbour::control_point::{Facts, Logic, operations::*};
 use fastrand::Rng;
 
-use super::layout::TRUNKS;
+use super::{layout::TRUNKS, ledger::Entry};
 use crate::{CONTROL_POINT, World, digits};
 
 /// Dialled before a number, it asks the control point for that number.
@@ -78,35 +78,70 @@ pub(super) fn script_control_point(world: &mut World, rng: &mut Rng) {
 fn turn(logic: Logic, number: Digits, left: u8, rng: &mut Rng) -> Logic {
     let slowest = [50, 50, 2000, 9000][rng.usize(..4)];
     let logic = logic.pause(Duration::from_millis(rng.u64(..slowest)));
-    let mut operations: Vec<_> = (0..rng.u8(..4)).map(|_| side_effect(rng)).collect();
+    let orders: Vec<_> = (0..rng.u8(..4)).map(|_| side_effect(rng)).collect();
     let instruction = match rng.u8(..8) {
-        0 => release(Cause::CALL_REJECTED),
-        1 | 2 => Operation::Continue,
-        _ => connect(number),
+        0 => vec![release(Cause::CALL_REJECTED)],
+        1 | 2 => vec![Operation::Continue],
+        _ => entered(connect(number), Entry::Connect),
     };
-    let logic = match if left == 0 { 0 } else { rng.u8(..20) } {
-        0..4 => return logic.end(operations.into_iter().chain([instruction])),
+    let logic = match if left == 0 { 0 } else { rng.u8(..24) } {
+        0..4 => return logic.end([orders.concat(), instruction].concat()),
         4 => return logic.abort(),
         5 => return logic.forget(),
-        6 => return logic.end(operations),
+        6 => return logic.end(orders.concat()),
         7 => logic.raw((0..rng.u8(..30)).map(|_| rng.u8(..)).collect()),
-        8 => logic.send(operations),
+        8 => logic.send(orders.concat()),
         9 => {
             let call = Logic::new().send([initiate(number), watch(rng), Operation::Continue]);
             logic.begin(turn(call.wait_for_event(), number, left / 2, rng))
         }
-        10 | 11 => {
-            operations.extend([connect_to_resource(), play(message(1))]);
-            logic.send(operations).wait_for(OperationCode::SPECIALIZED_RESOURCE_REPORT)
-        }
+        10 | 11 => logic
+            .send([orders.concat(), vec![connect_to_resource(), play(message(1))]].concat())
+            .wait_for(OperationCode::SPECIALIZED_RESOURCE_REPORT),
         12 | 13 => {
-            operations.extend([connect_to_resource(), prompt(tone(1, None), 2)]);
-            logic.send(operations).wait_for(OperationCode::PROMPT_AND_COLLECT)
+            let ask = vec![connect_to_resource(), note(Entry::Prompt), prompt(tone(1, None), 2)];
+            logic.send([orders.concat(), ask].concat()).wait_for(OperationCode::PROMPT_AND_COLLECT)
         }
-        14 => logic.send([connect_to_resource(), play(tone(2, None)), watch(rng), instruction]),
-        _ => logic.send(operations.into_iter().chain([watch(rng), instruction])).wait_for_event(),
+        14 => {
+            let sound = vec![connect_to_resource(), play(tone(2, None)), watch(rng)];
+            logic.send([sound, instruction].concat())
+        }
+        15..19 => {
+            let events = [ChargeKind::Tariff, ChargeKind::Pulses].map(|kind| (kind, mode(rng)));
+            let replies = (0..rng.u8(..3)).map(|_| charge(rng));
+            let logic = logic.send([vec![watch_charging(events)], instruction].concat());
+            replies.fold(logic, |logic, reply| logic.wait_for_charge().send(reply))
+        }
+        // No message may be so long that it is split, and an order parted from its entry.
+        _ => {
+            let (last, others) = orders.split_at(orders.len().min(1));
+            let watched = [last.concat(), vec![watch(rng)], instruction].concat();
+            logic.send(others.concat()).send(watched).wait_for_event()
+        }
     };
     turn(logic, number, left - 1, rng)
+}
+
+fn note(entry: Entry) -> Operation {
+    furnish(&entry.to_string())
+}
+
+fn entered(operation: Operation, entry: Entry) -> Vec<Operation> {
+    vec![operation, note(entry)]
+}
+
+fn mode(rng: &mut Rng) -> MonitorMode {
+    use MonitorMode::*;
+    [Interrupted, Interrupted, NotifyAndContinue, Transparent][rng.usize(..4)]
+}
+
+fn charge(rng: &mut Rng) -> Vec<Operation> {
+    match (rng.u8(..10), rng.u16(1..20)) {
+        (0..3, _) => entered(send_charging(Charge::Tariff(7)), Entry::Tariff),
+        (3..6, count) => entered(send_charging(Charge::Pulses(count)), Entry::Pulses(count.into())),
+        (6..8, _) => entered(send_charging(Charge::Free(())), Entry::Free),
+        _ => vec![send_charging(Charge::Acknowledge(()))],
+    }
 }
 
 fn watch(rng: &mut Rng) -> Operation {
@@ -119,25 +154,23 @@ fn watch(rng: &mut Rng) -> Operation {
 }
 
 /// An operation that does not move the call, and may be out of place.
-fn side_effect(rng: &mut Rng) -> Operation {
-    let leg = if rng.bool() { Leg::Calling } else { Leg::Called };
-    match rng.u8(..24) {
-        0..3 => send_charging(Charge::Tariff(7)),
-        3..6 => send_charging(Charge::Pulses(rng.u16(1..20))),
-        6..8 => send_charging(Charge::Free(())),
-        8..12 => {
-            let (max_seconds, release) = (Some(rng.u32(1..30)), rng.bool().then_some(()));
-            apply_charging(
-                leg,
-                Meter { tariff: Some(7), max_seconds, max_pulses: Some(rng.u32(..9)), release },
-            )
+fn side_effect(rng: &mut Rng) -> Vec<Operation> {
+    vec![match rng.u8(..24) {
+        0..10 => return charge(rng),
+        10..14 => {
+            let (max_seconds, max_pulses) = (Some(rng.u32(1..30)), Some(rng.u32(..9)));
+            let release = rng.bool().then_some(());
+            let meter = Meter { tariff: Some(7), max_seconds, max_pulses, release };
+            match rng.bool() {
+                true => apply_charging(Leg::Calling, meter),
+                false => return entered(apply_charging(Leg::Called, meter), Entry::Free),
+            }
         }
-        12..15 => furnish("simulated"),
-        15..17 => information(),
+        14..17 => information(),
         17..19 => reset_timer(rng.u32(..20)),
         19..21 => Operation::ActivityTest,
         21 => Operation::DisconnectForwardConnection,
         22 => Operation::CollectInformation(Default::default()),
         _ => gap(SERVICE_KEY, 5, 3000, rng.bool().then(|| GapTreatment::Information(message(1)))),
-    }
+    }]
 }

@@ -13,6 +13,9 @@ use crate::{World, digits};
 /// What follows the first digit in a number that malicious call identification serves.
 pub(super) const SERVED: &str = "6000000";
 
+/// The second digit of a number whose subscriber is free of charge.
+pub(super) const NO_CHARGE: u8 = 7;
+
 fn up_to(rng: &mut Rng, seconds: u64) -> Duration {
     Duration::from_millis(rng.u64(..=1000 * seconds))
 }
@@ -42,7 +45,9 @@ fn called_party(kind: u8, rng: &mut Rng) -> Script {
             .clear_back()
             .pause(Duration::from_millis(700))
             .reanswer(),
-        7 => start.ring(Charge::NoCharge).pause(ringing).answer().pause(up_to(rng, 9)).clear_back(),
+        NO_CHARGE => {
+            start.ring(Charge::NoCharge).pause(ringing).answer().pause(up_to(rng, 9)).clear_back()
+        }
         8 => start.pause(up_to(rng, 30)).ring(Charge::Charge),
         _ => start.answer_after(ringing).pause(up_to(rng, 9)).hang_up(),
     };

@@ -1,0 +1,123 @@
+//! How many pulses a call ought to have, when no fault is injected.
+//!
+//! The control point follows each order that bears on the charge with an [`Entry`] for the record.
+//! What follows a refused operation is discarded, so the record lists just the orders that stood.
+
+use std::{fmt, ops::RangeInclusive};
+
+use enlace_common::Time;
+use enlace_exchange::CallRecord;
+
+use super::layout::{INITIAL_PULSES, INTERVAL_MS};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Entry {
+    Pulses(u64),
+    Tariff,
+    Free,
+    Connect,
+    /// It may answer the caller, ahead of the called party.
+    Prompt,
+    /// The gateway's own, for pulses from the called side that the control point took.
+    Withheld(u64),
+}
+
+impl fmt::Display for Entry {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Pulses(count) => write!(f, "+={count}"),
+            Self::Withheld(count) => write!(f, "withheld={count}"),
+            other => write!(f, "{other:?}"),
+        }
+    }
+}
+
+fn entries(record: &CallRecord) -> Vec<Entry> {
+    use Entry::*;
+    let read = |text: &str| {
+        let count = text.rsplit('=').next().and_then(|it| it.parse().ok()).unwrap_or(0);
+        let all = [Pulses(count), Tariff, Free, Connect, Prompt, Withheld(count)];
+        all.into_iter().find(|entry| entry.to_string() == text)
+    };
+    record.service_charging.iter().flat_map(|text| text.split("; ")).filter_map(read).collect()
+}
+
+fn ordered(entries: &[Entry]) -> u64 {
+    entries.iter().map(|entry| if let Entry::Pulses(count) = entry { *count } else { 0 }).sum()
+}
+
+/// What has been seen of a call since its caller was answered.
+#[derive(Debug)]
+pub(super) struct Ledger {
+    answered: Time,
+    /// The entries up to then.
+    early: Vec<Entry>,
+    had_tariff: bool,
+    has_had_tariff: bool,
+    /// Its speech was first cut then. The meter cannot have stopped sooner.
+    parted: Option<Time>,
+}
+
+/// What the ledger allows.
+#[derive(Debug)]
+pub(super) struct Bill {
+    /// Apart from any that came from the called side.
+    pub(super) pulses: RangeInclusive<u64>,
+    /// Those of them that the control point may have ordered by count.
+    pub(super) ordered: u64,
+    /// The control point had set the charge by answer, so the called side has no say in it.
+    pub(super) decided: bool,
+    pub(super) withheld: u64,
+}
+
+impl Ledger {
+    pub(super) fn open(now: Time, record: &CallRecord) -> Self {
+        let (early, had_tariff) = (entries(record), record.tariff.is_some());
+        Self { answered: now, early, had_tariff, has_had_tariff: had_tariff, parted: None }
+    }
+
+    pub(super) fn update(&mut self, record: &CallRecord) {
+        self.has_had_tariff |= record.tariff.is_some();
+    }
+
+    pub(super) fn part(&mut self, now: Time) {
+        self.parted.get_or_insert(now);
+    }
+
+    /// `metered_here` unless the caller's exchange was given the tariff to meter by; `may_be_free`
+    /// if the called side says "no charge".
+    pub(super) fn bill(&self, last: &CallRecord, metered_here: bool, may_be_free: bool) -> Bill {
+        let all = entries(last);
+        let (early, late) = all.split_at(self.early.len().min(all.len()));
+        let standing = early.rsplit(|entry| *entry == Entry::Free).next().unwrap_or_default();
+        let connections = 1 + late.iter().filter(|entry| **entry == Entry::Connect).count() as u64;
+
+        let ordered_in_all = ordered(standing) + ordered(late);
+        let by_tariff = connections * INITIAL_PULSES + last.duration_ms / INTERVAL_MS;
+        let most = ordered_in_all + if metered_here && self.has_had_tariff { by_tariff } else { 0 };
+
+        let talked =
+            self.parted.map_or(last.duration_ms, |it| (it - self.answered).as_millis() as u64);
+        let charged = !may_be_free || standing.contains(&Entry::Tariff);
+        let metered = metered_here && self.had_tariff && charged;
+        let undisturbed = connections == 1 && !late.contains(&Entry::Free);
+        let least = match (early.contains(&Entry::Prompt), undisturbed, metered) {
+            (true, ..) => 0,
+            (_, false, _) => ordered(standing) + if metered { INITIAL_PULSES } else { 0 },
+            (_, true, false) => ordered_in_all,
+            // The last pulse may have been due at the very instant of release.
+            (_, true, true) => {
+                ordered_in_all + INITIAL_PULSES + talked.saturating_sub(1) / INTERVAL_MS
+            }
+        };
+        let sets_charge = |it: &Entry| matches!(it, Entry::Pulses(_) | Entry::Tariff | Entry::Free);
+        let withheld =
+            all.iter().map(|it| if let Entry::Withheld(count) = it { *count } else { 0 });
+        Bill {
+            pulses: least..=most,
+            ordered: ordered_in_all,
+            decided: early.iter().any(sets_charge),
+            withheld: withheld.sum(),
+        }
+    }
+}
