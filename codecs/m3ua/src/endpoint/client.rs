@@ -61,6 +61,7 @@ impl Endpoint {
     }
 
     fn activate(&mut self, now: Time, id: AssociationId) {
+        self.timers.stop(Timer::Greeting(id));
         self.set_state(now, id, AspState::Inactive);
         self.request(now, id);
     }

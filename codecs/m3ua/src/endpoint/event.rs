@@ -26,7 +26,7 @@ pub enum Abort {
     Silent,
     #[error("the peer has stopped reading")]
     Stalled,
-    #[error("the peer connected but sent no ASPUP")]
+    #[error("the peer sent neither ASPUP nor its acknowledgement")]
     NoGreeting,
 }
 

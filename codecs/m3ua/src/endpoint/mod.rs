@@ -32,6 +32,8 @@ const CONGESTION: usize = 256 << 10;
 const MAX_BACKLOG: usize = 16 << 20;
 /// Users hear of congestion on one message in so many (Q.704 §11.2.3.1).
 const CONGESTION_INTERVAL: u64 = 8;
+/// How long a new association may stay down. A client then dials again, perhaps another address.
+const GREETING: Duration = Duration::from_secs(30);
 /// Messages kept while an application server is pending.
 const MAX_PENDING: usize = 65_536;
 
@@ -86,7 +88,7 @@ impl Settings {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Timer {
     Acknowledgement(AssociationId),
-    /// A server's wait for the first ASPUP.
+    /// The wait for the first ASPUP, or its acknowledgement.
     Greeting(AssociationId),
     Heartbeat(AssociationId),
     Audit(AssociationId),
@@ -145,9 +147,9 @@ impl Endpoint {
     pub fn connected(&mut self, now: Time, id: AssociationId) {
         self.associations.insert(id, Association::new(self.settings.routing_context));
         self.counters.connections += 1;
-        match self.settings.role {
-            Role::Client => self.request(now, id),
-            Role::Server => self.timers.start(Timer::Greeting(id), now + server::GREETING),
+        self.timers.start(Timer::Greeting(id), now + GREETING);
+        if self.settings.role == Role::Client {
+            self.request(now, id);
         }
         self.heartbeat_due(now, id);
         self.events.push_back(Event::Changed);

@@ -1,15 +1,10 @@
 //! The answering side of ASP state and traffic maintenance, and the state of the application
 //! server (RFC 4666 §4.3.2, §4.3.4).
 
-use std::time::Duration;
-
 use enlace_common::Time;
 
 use super::{AspState, AssociationId, Endpoint, Event, Timer};
 use crate::{ErrorCode, Kind, Message, Status, Tag, TrafficMode};
-
-/// How long a new association may stay without ASPUP.
-pub(super) const GREETING: Duration = Duration::from_secs(30);
 
 impl Endpoint {
     pub(super) fn server_received(

@@ -61,6 +61,14 @@ fn requests_are_repeated_until_they_are_acknowledged() {
 }
 
 #[test]
+fn a_peer_that_never_acknowledges_aspup_is_given_up_so_that_another_can_be_tried() {
+    let mut peer = Peer::new(Role::Client, |_| {});
+    peer.connect(1);
+    peer.wait(30);
+    assert_eq!(peer.events(), [Event::Abort(AssociationId(1), Abort::NoGreeting)]);
+}
+
+#[test]
 fn a_client_that_is_put_out_of_service_comes_back() {
     for (order, request) in [(ASPDN_ACK, ASPUP), ("01000404 00000008", ASPAC)] {
         let mut peer = active(|_| {});
