@@ -18,9 +18,20 @@ impl SignallingPoint {
     pub(super) fn start_changeover(&mut self, now: Time, id: LinkId) {
         let Some(accepted) = self.hold_traffic(id) else { return };
         let settings = self.settings(id.adjacent);
-        let ordered = self.signal(id, &Management::Changeover(Heading::COO, accepted));
-        let wait = if ordered { settings.t2 } else { settings.t1 };
+        let path = self.management_path(id.adjacent);
+        let wait = path.map_or(settings.t1, |path| {
+            self.signal_on(path, id, &Management::Changeover(Heading::COO, accepted));
+            settings.t2
+        });
+        self.links.entry(id).and_modify(|link| link.ordered_on = path);
         self.timers.start(Timer::Changeover(id), now + wait);
+    }
+
+    /// Links on one cable fail together, so an order may have gone down with the link that bore it.
+    pub(super) fn repeat_changeovers(&mut self, now: Time, failed: LinkId) {
+        for id in self.links_where(|link| link.ordered_on == Some(failed)) {
+            self.start_changeover(now, id);
+        }
     }
 
     /// Processor outage diverts traffic after T1, unless it ends sooner (§5.6.2).
@@ -77,7 +88,7 @@ impl SignallingPoint {
     /// Puts what the far end has not `accepted` back at the head of its flows, and lets them go.
     pub(super) fn finish_changeover(&mut self, now: Time, id: LinkId, accepted: Option<Sequence>) {
         let Some(link) = self.links.get_mut(&id).filter(|link| link.changing_over) else { return };
-        link.changing_over = false;
+        (link.changing_over, link.ordered_on) = (false, None);
         for message in link.level2.retrieve(accepted).into_iter().rev() {
             if let Ok(msu) = Msu::decode(&message)
                 && self.users.contains(&msu.service)

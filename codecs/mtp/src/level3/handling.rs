@@ -89,11 +89,11 @@ impl SignallingPoint {
 
     /// Sends a message about a link to its far end: on that link if it works, since libss7 takes
     /// a message only on the link whose code it bears, and otherwise by any route.
-    pub(super) fn signal(&mut self, about: LinkId, message: &Management) -> bool {
+    pub(super) fn signal(&mut self, about: LinkId, message: &Management) {
         let itself = self.links.get(&about).filter(|link| link.is_working()).map(|_| about);
-        let Some(link) = itself.or(self.management_path(about.adjacent)) else { return false };
-        self.signal_on(link, about, message);
-        true
+        if let Some(link) = itself.or(self.management_path(about.adjacent)) {
+            self.signal_on(link, about, message);
+        }
     }
 
     /// Sends an adjacent point a message that concerns no link. It bears the code of the link

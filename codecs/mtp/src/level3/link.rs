@@ -61,6 +61,8 @@ pub(super) struct Link {
     pub(super) phase: Phase,
     /// Its buffers hold messages that a changeover has yet to retrieve.
     pub(super) changing_over: bool,
+    /// The link that bore its changeover order, until that is answered.
+    pub(super) ordered_on: Option<LinkId>,
     pub(super) inhibition: Inhibition,
     pub(super) test: Test,
     /// Why it last failed.
@@ -80,6 +82,7 @@ impl Link {
             level2: level2::Link::new(settings),
             phase: Phase::Failed,
             changing_over: false,
+            ordered_on: None,
             inhibition: Inhibition::default(),
             test: Test::default(),
             failure: LinkFault::Aligning,
@@ -209,10 +212,12 @@ impl SignallingPoint {
         };
         link.level2.stop();
         (link.failure, link.remote_outage, link.test.mismatch) = (fault, false, None);
+        let phase = std::mem::replace(&mut link.phase, Phase::Failed);
         self.timers.stop(Timer::LinkTest(id));
         self.timers.start(Timer::Restoration(id), now + t17);
         self.unsettled = true;
-        std::mem::replace(&mut link.phase, Phase::Failed) == Phase::Working
+        self.repeat_changeovers(now, id);
+        phase == Phase::Working
     }
 
     pub(super) fn restore(&mut self, now: Time, id: LinkId) {

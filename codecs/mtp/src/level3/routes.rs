@@ -140,8 +140,10 @@ impl SignallingPoint {
             let (working, testing) = (any(Phase::Working), any(Phase::Testing));
             let accessible = self.is_accessible(via);
             let Some(set) = self.adjacent.get_mut(&via) else { continue };
+            // The far end may have seen a moment with no link at all, and then awaits another TRA.
+            set.connected &= working;
             if !working && !testing {
-                (set.connected, set.restarted) = (false, false);
+                set.restarted = false;
                 set.routes.values_mut().for_each(|route| *route = Transfer::Allowed);
                 self.timers.stop(Timer::Restart(via));
             } else if working && !std::mem::replace(&mut set.connected, true) {

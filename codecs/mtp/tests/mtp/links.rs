@@ -110,6 +110,17 @@ fn changeover_and_changeback_lose_nothing() {
 }
 
 #[test]
+fn links_that_fail_together_lose_nothing() {
+    for failing in [&[0, 1][..], &[0, 1, 2], &[1, 3]] {
+        let mut lab = Lab::pair(4);
+        lab.run_with_traffic(1_000);
+        failing.iter().for_each(|&slc| lab.cut(link(B, slc), true));
+        lab.run_with_traffic(6_000);
+        assert_eq!(lab.lost(), 0, "{failing:?}");
+    }
+}
+
+#[test]
 fn all_traffic_takes_the_live_link_when_the_other_is_dead_from_the_start() {
     let mut lab = Lab::default();
     lab.add(A, NetworkIndicator::NATIONAL, &[set(B, 2)]);

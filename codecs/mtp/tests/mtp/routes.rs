@@ -60,6 +60,17 @@ fn a_neighbour_without_the_restart_procedure_is_not_waited_for() {
 }
 
 #[test]
+fn tra_is_sent_again_if_the_last_link_fails_while_another_is_being_tested() {
+    let mut lab = Lab::scripted(&[set(B, 2)]);
+    lab.far(B, 1).answers_tests = false;
+    lab.run(2_000);
+    lab.order(A, link(B, 0), Order::Deactivate).unwrap();
+    lab.far(B, 1).answers_tests = true;
+    lab.run(6_000);
+    assert_eq!(lab.far(B, 1).take(0), [&TRA[..]]);
+}
+
+#[test]
 fn equal_routes_share_the_load() {
     assert_eq!(shares(&mut transfer_points(0)), [8, 8]);
 }
