@@ -4,6 +4,7 @@ use std::{collections::BTreeMap, net::SocketAddr, sync::Arc};
 
 use enlace_common::{Category, Cause, Cic, Digits, PointCode, Timeslot};
 use enlace_exchange::{CallId, CallRecord, RouteView};
+use enlace_m3ua::AspState;
 use enlace_mappings::TariffKey;
 use jiff::Timestamp;
 use serde::Serialize;
@@ -175,12 +176,13 @@ fn link_row(link: LinkReport, spans: &[SpanReport]) -> LinkRow {
 
 fn relation_row(relation: RelationReport, node: &Node) -> RelationRow {
     let RelationReport { settings, fault, associations, counters } = relation;
+    let active = associations.iter().any(|it| it.status.state == AspState::Active);
     RelationRow {
         listening: node.listening_on(&settings.name),
         name: settings.name,
         peers: associations.iter().map(|association| association.peer).collect(),
         up: fault.is_none(),
-        state: fault.unwrap_or("active".into()),
+        state: fault.unwrap_or(if active { "active" } else { "standby" }.into()),
         sent: counters.sent,
         received: counters.received,
         errors: counters.errors,

@@ -92,6 +92,17 @@ fn a_route_that_has_never_had_signalling_has_its_alarm_and_cannot_be_tested() {
 }
 
 #[test]
+fn an_overridden_association_shows_as_standing_by() {
+    let (_east, lines) = Town::isup("east", 3000);
+    let first = lines.replace("role =", "traffic_mode = \"override\", role =");
+    let second =
+        first.lines().find(|line| line.contains("m3ua.")).unwrap().replace("east", "spare");
+    let gateway = Gateway::run(&format!("{ALONE}{first}\n{second}"));
+    gateway.await_output("status", "standby");
+    gateway.await_free("east", 30);
+}
+
+#[test]
 fn mcid_lists_a_call_once() {
     let Transit { gateway, west, east: _east } = Transit::start("");
     gateway.refuses(&format!("mcid {IN_EAST}"), 1, "not among the numbers served");
