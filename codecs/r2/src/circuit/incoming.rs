@@ -188,7 +188,10 @@ impl Circuit {
                 None => Duration::ZERO,
             };
             self.timers.start(Wait::Gap, cx.now + recognition + metering.gap);
-        } else if shown == Phase::Answered && self.start_pulse(cx) {
+            return;
+        }
+        // In a clear-back, a pulse of a or b would look like re-answer or forced release.
+        if (shown == Phase::Answered || metering.window().is_zero()) && self.start_pulse(cx) {
             cx.indicate(Indication::PulseSent);
         }
     }

@@ -59,7 +59,8 @@ impl Circuit {
         let config = cx.config;
         let (pulse, rest, meaning) = match self.state {
             State::Outgoing(Phase::Answered) => (&config.metering, Code::Ab01, Indication::Pulse),
-            State::Outgoing(Phase::ClearBack) if config.metering.window().is_zero() => {
+            // A pulse of c or d can begin with the answer, and come during a clear-back.
+            State::Outgoing(_) if config.metering.window().is_zero() => {
                 (&config.metering, Code::Ab11, Indication::Pulse)
             }
             State::Incoming(_) if self.takes_offers() => {

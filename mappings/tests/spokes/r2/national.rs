@@ -82,6 +82,22 @@ fn metering_pulses_received_are_never_clear_back() {
 }
 
 #[test]
+fn a_pulse_of_c_or_d_may_begin_with_the_answer() {
+    for (bit, pulse) in [("c", "0111"), ("d", "0100")] {
+        let mut bench = bench_with("uruguay", &format!("metering_bit = '{bit}'"));
+        bench.calling_and_accepted().line(pulse).after_ms(20).gives("answer");
+        bench.wait_ms(130).line("01").gives("pulses 1");
+    }
+}
+
+#[test]
+fn pulses_of_c_or_d_go_on_during_a_clear_back() {
+    let mut bench = bench_with("uruguay", "metering_bit = 'c'");
+    bench.called_and_answered().ask(CallEvent::CLEAR_BACK).gives("line 1101").wait(1);
+    bench.ask(pulses(1)).gives("sent 1; line 1111").after_ms(150).gives("line 1101");
+}
+
+#[test]
 fn metering_is_off_by_default() {
     bench().called_and_answered().ask(pulses(2)).wait(5).gives("");
 }
