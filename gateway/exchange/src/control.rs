@@ -9,7 +9,7 @@ use enlace_mappings::{
 use jiff::Timestamp;
 
 use crate::{
-    CallId, CallRecord, CircuitName, Exchange, Listing, Sink, Slot, SpanId, Subject, Traffic,
+    CallId, CallRecord, CircuitName, Exchange, Listing, Sink, Slot, Subject, Traffic,
     call::{Call, Stage},
     config::{Rate, Trigger},
     plant::{CircuitId, Io, RouteId},
@@ -177,11 +177,6 @@ impl Exchange {
     /// The circuit on a slot.
     pub fn circuit_at(&self, slot: Slot) -> Option<CircuitName> {
         self.office.plant.circuit_at(slot).map(|id| self.office.plant.name(id))
-    }
-
-    /// Whether a circuit, draining or not, is on this span.
-    pub fn uses_span(&self, span: SpanId) -> bool {
-        self.circuits().any(|circuit| circuit.slot.is_some_and(|slot| slot.span == span))
     }
 
     /// Whether circuits that a reload removed are still waiting to become idle.

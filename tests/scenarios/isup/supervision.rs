@@ -197,6 +197,17 @@ fn a_span_failure_clears_its_calls_and_refuses_new_ones() {
 }
 
 #[test]
+fn a_span_that_has_never_come_up_takes_no_call() {
+    Lab::cold(|_| {}).run(&format!(
+        "b up \n b resume \n b1 < GRS * \n b1 > GRA 01 02 03 00
+         a resume \n a1 < GRS * \n a1 > GRA 01 02 03 00
+         a1 > {IAM}
+         a1 < {}",
+        rel(41)
+    ));
+}
+
+#[test]
 fn a_hardware_block_that_was_never_acknowledged_ends_in_a_reset() {
     Lab::default().run(
         "a down

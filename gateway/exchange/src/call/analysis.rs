@@ -31,6 +31,9 @@ impl Control<'_, '_> {
         self.call.record.called = self.office.tables.analysed(self.call.setup.called, &route);
         if route.direction == Direction::Outgoing {
             self.fail(Cause::CALL_REJECTED);
+        } else if !self.office.plant.can_carry_speech(self.call.incoming.circuit) {
+            // A span that fails is blocked, but one that has yet to report is not.
+            self.fail(Cause::TEMPORARY_FAILURE);
         } else if !route.bearers.contains(&self.call.setup.bearer) {
             self.fail(Cause::BEARER_NOT_IMPLEMENTED);
         } else {

@@ -19,11 +19,10 @@ impl Plant {
     /// Puts a circuit in its route's pool or takes it out, as its state now requires.
     pub(super) fn rank(&mut self, id: CircuitId) {
         let circuit = self.circuit(id);
-        let span_up = |slot: crate::Slot| self.spans[usize::from(slot.span.0)].up == Some(true);
         let free = circuit.available
             && circuit.call.is_none()
             && !circuit.retiring
-            && circuit.slot.is_none_or(span_up);
+            && self.can_carry_speech(id);
         if free == circuit.rank.is_some() {
             return;
         }
@@ -47,6 +46,12 @@ impl Plant {
         };
         circuit.rank = Some(rank);
         route.pool.free.insert(rank, id);
+    }
+
+    /// Whether the circuit's span, if it has one, is known to be up.
+    pub(crate) fn can_carry_speech(&self, id: CircuitId) -> bool {
+        let span_up = |slot: crate::Slot| self.spans[usize::from(slot.span.0)].up == Some(true);
+        self.circuit(id).slot.is_none_or(span_up)
     }
 
     pub(super) fn unrank(&mut self, id: CircuitId) {
