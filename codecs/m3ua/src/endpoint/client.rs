@@ -2,7 +2,7 @@
 
 use enlace_common::Time;
 
-use super::{AspState, AssociationId, Endpoint, Timer};
+use super::{AspState, AssociationId, Endpoint, GREETING, Timer};
 use crate::{Kind, Message, Status, Tag};
 
 impl Endpoint {
@@ -69,6 +69,9 @@ impl Endpoint {
     /// The peer has taken us out of service. The way back begins after T(ack), lest both spin.
     fn demoted(&mut self, now: Time, id: AssociationId, state: AspState) {
         self.set_state(now, id, state);
+        if state == AspState::Down && !self.timers.is_running(Timer::Greeting(id)) {
+            self.timers.start(Timer::Greeting(id), now + GREETING);
+        }
         self.timers.start(Timer::Acknowledgement(id), now + self.settings.acknowledgement);
     }
 }

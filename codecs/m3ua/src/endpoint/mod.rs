@@ -32,7 +32,7 @@ const CONGESTION: usize = 256 << 10;
 const MAX_BACKLOG: usize = 16 << 20;
 /// Users hear of congestion on one message in so many (Q.704 §11.2.3.1).
 const CONGESTION_INTERVAL: u64 = 8;
-/// How long a new association may stay down. A client then dials again, perhaps another address.
+/// How long an association may stay down. A client then dials again, perhaps another address.
 const GREETING: Duration = Duration::from_secs(30);
 /// Messages kept while an application server is pending.
 const MAX_PENDING: usize = 65_536;
@@ -88,7 +88,7 @@ impl Settings {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Timer {
     Acknowledgement(AssociationId),
-    /// The wait for the first ASPUP, or its acknowledgement.
+    /// The wait for ASPUP, or its acknowledgement.
     Greeting(AssociationId),
     Heartbeat(AssociationId),
     Audit(AssociationId),
@@ -100,8 +100,8 @@ enum Timer {
 pub struct Endpoint {
     settings: Settings,
     associations: BTreeMap<AssociationId, Association>,
-    /// By link selection.
-    last_used: [Option<AssociationId>; 16],
+    /// By destination and link selection.
+    last_used: BTreeMap<PointCode, [Option<AssociationId>; 16]>,
     /// Traffic that waits, while T(r) runs, for a standby to take over.
     pending: Option<Vec<Msu>>,
     counters: Counters,
@@ -114,7 +114,7 @@ impl Endpoint {
         Self {
             settings,
             associations: BTreeMap::new(),
-            last_used: [None; _],
+            last_used: BTreeMap::new(),
             pending: None,
             counters: Counters::default(),
             timers: Timers::default(),
@@ -131,6 +131,7 @@ impl Endpoint {
         for association in self.associations.values_mut() {
             association.unavailable.retain(|code| reaches.contains(code));
         }
+        self.last_used.retain(|code, _| reaches.contains(code));
         self.settings.reaches = reaches;
         self.events.push_back(Event::Changed);
     }
@@ -171,6 +172,11 @@ impl Endpoint {
         self.settings.reaches.contains(&destination)
             && (self.pending.is_some()
                 || self.associations.values().any(|a| a.reaches(destination)))
+    }
+
+    /// How long the traffic that has been taken may wait for a standby.
+    pub fn queueing_delay(&self) -> Duration {
+        self.pending.as_ref().map_or(Duration::ZERO, |_| self.settings.recovery)
     }
 
     /// MTP-TRANSFER request. Tells whether the message was taken.
@@ -230,15 +236,15 @@ impl Endpoint {
     /// a queue, which its next message would otherwise overtake.
     fn select(&mut self, msu: &Msu) -> Option<AssociationId> {
         let sls = usize::from(msu.sls.get());
+        let last = &mut self.last_used.entry(msu.dpc).or_default()[sls];
         let mut usable = self.associations.iter().filter(|(_, peer)| peer.reaches(msu.dpc));
-        let queued = |&(&id, peer): &(_, &Association)| {
-            Some(id) == self.last_used[sls] && !peer.outgoing().is_empty()
-        };
+        let queued =
+            |&(&id, peer): &(_, &Association)| Some(id) == *last && !peer.outgoing().is_empty();
         let (&id, _) = usable.clone().find(queued).or_else(|| {
             let share = sls.checked_rem(usable.clone().count())?;
             usable.nth(share)
         })?;
-        self.last_used[sls] = Some(id);
+        *last = Some(id);
         Some(id)
     }
 

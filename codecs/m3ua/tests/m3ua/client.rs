@@ -62,10 +62,13 @@ fn requests_are_repeated_until_they_are_acknowledged() {
 
 #[test]
 fn a_peer_that_never_acknowledges_aspup_is_given_up_so_that_another_can_be_tried() {
-    let mut peer = Peer::new(Role::Client, |_| {});
-    peer.connect(1);
-    peer.wait(30);
-    assert_eq!(peer.events(), [Event::Abort(AssociationId(1), Abort::NoGreeting)]);
+    let (mut new, mut demoted) = (Peer::new(Role::Client, |_| {}), active(|_| {}));
+    new.connect(1);
+    demoted.say(1, ASPDN_ACK);
+    for mut peer in [new, demoted] {
+        peer.wait(30);
+        assert_eq!(peer.events(), [Event::Abort(AssociationId(1), Abort::NoGreeting)]);
+    }
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! The answering side, and its application server.
 
-use enlace_common::MtpIndication;
+use enlace_common::{Msu, MtpIndication, PointCode};
 use enlace_m3ua::{Abort, AspState::*, AssociationId, Event, Role, TrafficMode};
 use proptest::{collection::vec, prelude::*, test_runner::RngSeed};
 
@@ -112,6 +112,18 @@ fn a_link_selection_changes_association_only_once_its_queue_is_written() {
         assert!(peer.offer(1));
         assert_eq!([1, 2].map(|id| peer.read(id).len()), expected);
     }
+}
+
+#[test]
+fn traffic_to_another_destination_does_not_move_a_link_selection() {
+    let (mut peer, other) = (serving(2, None), PointCode::masked(3001));
+    peer.endpoint.set_reaches(vec![FAR, other]);
+    peer.read(1);
+    peer.say(2, "01000201 00000010 00120008 00000bb9");
+    for dpc in [FAR, other, FAR] {
+        assert!(peer.endpoint.send(peer.now, &Msu { dpc, ..msu(1) }));
+    }
+    assert_eq!([1, 2].map(|id| peer.read(id).len()), [1, 2]);
 }
 
 #[test]

@@ -103,7 +103,12 @@ impl Network {
             let next = self.routes.get(&code).and_then(|paths| share(paths, sls));
             let Some(old) = share(before, sls).filter(|&old| Some(old) != next) else { continue };
             if self.open_paths(code).any(|(_, path)| path == old) {
-                let queued = (old == Path::Links).then(|| self.mtp.queueing_delay(code));
+                let queued = match old {
+                    Path::Links => Some(self.mtp.queueing_delay(code)),
+                    Path::M3ua(id) => {
+                        self.relations.get(&id).map(|to| to.endpoint.queueing_delay())
+                    }
+                };
                 let until = now + queued.unwrap_or_default() + REROUTING_DELAY;
                 self.diversions.entry((code, sls)).or_insert(Diversion { until, held: Vec::new() });
             }

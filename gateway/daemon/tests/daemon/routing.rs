@@ -13,6 +13,8 @@ const OWN: PointCode = PointCode::masked(1);
 const FAR: PointCode = PointCode::masked(2);
 const PREFERRED: usize = 0;
 const STANDBY: usize = 1;
+const ASPUP: [u8; 8] = [1, 0, 3, 1, 0, 0, 0, 8];
+const ASPAC: [u8; 8] = [1, 0, 4, 1, 0, 0, 0, 8];
 const ASPUP_ACK: [u8; 8] = [1, 0, 3, 4, 0, 0, 0, 8];
 const ASPAC_ACK: [u8; 8] = [1, 0, 4, 3, 0, 0, 0, 8];
 
@@ -23,12 +25,12 @@ struct Ways {
 }
 
 impl Ways {
-    fn new() -> Self {
+    fn new(standby: Role) -> Self {
         let mut settings = NetworkSettings::new(OWN);
-        for (name, priority) in [("preferred", 0), ("standby", 1)] {
+        for (name, priority, role) in [("preferred", 0, Role::Client), ("standby", 1, standby)] {
             let (local, remote) = Default::default();
             let addresses = Addresses { transport: Transport::Tcp, local, remote };
-            let protocol = Settings::new(Role::Client, OWN, vec![FAR]);
+            let protocol = Settings::new(role, OWN, vec![FAR]);
             settings
                 .m3ua
                 .push(M3uaSettings { priority, ..M3uaSettings::new(name, protocol, addresses) });
@@ -46,7 +48,9 @@ impl Ways {
     fn activate(&mut self, way: usize) {
         let (to, id) = self.ids(way);
         self.network.connected(self.now, to, id, ([127, 0, 0, 1], 2905).into());
-        for message in [ASPUP_ACK, ASPAC_ACK] {
+        let role = self.network.relation_settings().nth(way).map(|(_, it)| it.protocol.role);
+        let client = role == Some(Role::Client);
+        for message in if client { [ASPUP_ACK, ASPAC_ACK] } else { [ASPUP, ASPAC] } {
             self.network.receive_message(self.now, to, id, &message);
         }
     }
@@ -89,7 +93,7 @@ impl Ways {
 
 #[test]
 fn traffic_returns_to_a_better_way_after_a_pause_and_leaves_a_lost_one_at_once() {
-    let mut ways = Ways::new();
+    let mut ways = Ways::new(Role::Client);
     ways.send(1);
     ways.activate(PREFERRED);
     ways.send(2);
@@ -105,7 +109,7 @@ fn traffic_returns_to_a_better_way_after_a_pause_and_leaves_a_lost_one_at_once()
 
 #[test]
 fn what_a_lost_way_had_not_written_goes_before_what_was_held() {
-    let mut ways = Ways::new();
+    let mut ways = Ways::new(Role::Client);
     ways.send(1);
     ways.activate(PREFERRED);
     ways.send(2);
@@ -116,7 +120,7 @@ fn what_a_lost_way_had_not_written_goes_before_what_was_held() {
 
 #[test]
 fn a_way_that_keeps_coming_and_going_does_not_hold_traffic_for_ever() {
-    let mut ways = Ways::new();
+    let mut ways = Ways::new(Role::Client);
     for number in 0..3 {
         ways.activate(PREFERRED);
         ways.send(number);
@@ -124,4 +128,18 @@ fn a_way_that_keeps_coming_and_going_does_not_hold_traffic_for_ever() {
         ways.wait(300);
     }
     assert_eq!((ways.take(STANDBY), ways.network.counters().discarded), (vec![0, 1, 2], 0));
+}
+
+#[test]
+fn traffic_does_not_overtake_what_a_server_holds_for_a_standby() {
+    let mut ways = Ways::new(Role::Server);
+    let (to, inactive) = (ways.ids(STANDBY).0, AssociationId(9));
+    ways.network.connected(ways.now, to, inactive, ([127, 0, 0, 1], 2906).into());
+    ways.network.receive_message(ways.now, to, inactive, &ASPUP);
+    ways.lose(STANDBY);
+    ways.send(1);
+    ways.activate(PREFERRED);
+    ways.send(2);
+    ways.wait(2_800);
+    assert_eq!(ways.take(PREFERRED), [1, 2]);
 }
