@@ -12,6 +12,8 @@ pub(super) struct OutgoingCall {
     operator: bool,
     /// Through has yet to be reported.
     connecting: bool,
+    /// Pulses that ended before the answer which they came with was recognised.
+    pub(super) early_pulses: u8,
 }
 
 impl OutgoingCall {
@@ -39,6 +41,7 @@ impl Circuit {
             register: Some(OutgoingRegister::new(address)),
             operator: address.operator,
             connecting: true,
+            early_pulses: 0,
         });
         self.start(Wait::Supervision, Timer::SeizureAcknowledgement, cx);
     }
@@ -80,6 +83,9 @@ impl Circuit {
         call.register = None;
         self.state = State::Outgoing(phase);
         cx.indicate(indication);
+        for _ in 0..std::mem::take(&mut call.early_pulses) {
+            cx.indicate(Indication::Pulse);
+        }
     }
 
     /// Acts on the register's verdict and sends offerings. Tells whether speech may now connect.

@@ -68,8 +68,14 @@ impl Circuit {
             }
             _ => return self.pulses = Default::default(),
         };
-        if self.pulses.observe(pulse, bits, rest.with(config.cd), cx.now) {
-            cx.indicate(meaning);
+        if !self.pulses.observe(pulse, bits, rest.with(config.cd), cx.now) {
+            return;
+        }
+        match (&mut self.call, self.state, Code::of(bits)) {
+            (Call::Outgoing(call), State::Outgoing(Phase::Acknowledged), Code::Ab01) => {
+                call.early_pulses = call.early_pulses.saturating_add(1);
+            }
+            _ => cx.indicate(meaning),
         }
     }
 

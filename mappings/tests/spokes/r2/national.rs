@@ -91,6 +91,13 @@ fn a_pulse_of_c_or_d_may_begin_with_the_answer() {
 }
 
 #[test]
+fn a_pulse_that_ends_before_its_answer_is_recognised_follows_that_answer() {
+    let mut bench = bench_with("uruguay", "metering_bit = 'c'");
+    bench.calling(call("24001234.")).line("0111").wait_ms(150).line("01").gives("");
+    bench.after_ms(150).gives("answer; pulses 1; deaf; silence; through");
+}
+
+#[test]
 fn pulses_of_c_or_d_go_on_during_a_clear_back() {
     let mut bench = bench_with("uruguay", "metering_bit = 'c'");
     bench.called_and_answered().ask(CallEvent::CLEAR_BACK).gives("line 1101").wait(1);
