@@ -2,7 +2,7 @@
 
 use enlace_common::Cic;
 use enlace_exchange::config::Circuit;
-use enlace_tests::{Lab, route_mut};
+use enlace_tests::{Lab, isup, route_mut};
 
 use crate::wire::*;
 
@@ -26,6 +26,18 @@ fn a_route_that_is_removed_is_blocked_and_drains_first() {
         "a2 > RLC 00 \n a1 > {REL} \n a1 < RLC 00 \n b1 < {REL} \n b1 > RLC 00 \n wait 1s \n idle"
     ));
     assert_eq!(lab.exchange.routes(lab.now).count(), 3);
+}
+
+#[test]
+fn a_route_s_alarm_follows_its_point_code() {
+    let mut lab = Lab::default();
+    lab.run("b pause \n alarms b:unreachable");
+    lab.reconfigure(|config| {
+        route_mut(config, "a").protocol = isup(3000, "{}");
+        route_mut(config, "b").protocol = isup(1000, "{}");
+    });
+    lab.collect(seconds(1));
+    lab.run("alarms a:unreachable");
 }
 
 #[test]

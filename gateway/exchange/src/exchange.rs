@@ -139,6 +139,7 @@ impl Exchange {
         let io = &mut Io { now, sink };
         let office = &mut self.office;
         office.plant.set_routes(std::mem::take(&mut config.routes));
+        office.plant.review_route_alarms(|_| true, io);
         office.admission.set_rate(config.max_call_rate);
         office.configure_service(std::mem::take(&mut config.intelligent), io);
         office.tables = Tables::new(config, |name| office.plant.route_named(name));

@@ -125,8 +125,7 @@ fn check_identity(old: &Configuration, new: &Configuration) -> Result<(), Config
 }
 
 /// Opens what is new beside what is old, then what changes, and only then tells the exchange.
-/// Gives the number of
-/// circuits that are draining.
+/// Gives the number of circuits that are draining.
 fn apply(node: &mut Node, wanted: &Plant, config: Config) -> anyhow::Result<usize> {
     let before = Plant {
         spans: node.spans().map(|span| (span.id, span.settings)).collect(),
@@ -144,8 +143,11 @@ fn apply(node: &mut Node, wanted: &Plant, config: Config) -> anyhow::Result<usiz
             );
         }
     }
+    // What an earlier reload could not open again must not bar the file that mends it.
+    let standing: Vec<_> = node.reconfigure(&before).iter().map(ToString::to_string).collect();
     for step in [transition::additions, transition::overlap] {
-        if let Some(error) = node.reconfigure(&step(&before, wanted)).into_iter().next() {
+        let mut errors = node.reconfigure(&step(&before, wanted)).into_iter();
+        if let Some(error) = errors.find(|error| !standing.contains(&error.to_string())) {
             node.reconfigure(&before).iter().for_each(|error| error!("{error}"));
             return Err(error.into());
         }

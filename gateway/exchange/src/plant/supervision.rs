@@ -97,17 +97,9 @@ impl Plant {
             self.group(GroupKey::Relation(far, service));
         }
         for group in self.relations(far) {
-            for route in
-                self.routes.iter().filter(|route| route.relation == Some(group) && !route.removed)
-            {
-                self.journal.alarm(
-                    Subject::Route(route.config.name.clone()),
-                    Fault::Unreachable,
-                    !reachable,
-                    io,
-                );
-            }
-            if std::mem::replace(&mut self.groups[group.0].reachable, reachable) == reachable {
+            let was = std::mem::replace(&mut self.groups[group.0].reachable, reachable);
+            self.review_route_alarms(|relation| relation == Some(group), io);
+            if was == reachable {
                 continue;
             }
             let mut circuits: Vec<_> =
@@ -123,6 +115,19 @@ impl Plant {
                 circuits.iter().for_each(|id| self.circuits[id.0].started = false);
                 self.start(circuits, io);
             }
+        }
+    }
+
+    /// Raises or clears the alarm of each route whose relation is `chosen`.
+    pub(crate) fn review_route_alarms(
+        &mut self,
+        chosen: impl Fn(Option<GroupId>) -> bool,
+        io: &mut Io<'_>,
+    ) {
+        for route in self.routes.iter().filter(|route| !route.removed && chosen(route.relation)) {
+            let lost = route.relation.is_some_and(|group| !self.groups[group.0].reachable);
+            let subject = Subject::Route(route.config.name.clone());
+            self.journal.alarm(subject, Fault::Unreachable, lost, io);
         }
     }
 
