@@ -74,7 +74,10 @@ impl Border {
             }
             _ => event.carried_mut().and_then(|carried| read::calling(carried.0.as_ref()?)),
         };
-        if let Some(Carried(Some(message))) = event.carried_mut() {
+        let Some(Carried(carried)) = event.carried_mut() else { return };
+        // What PAM encloses is not read, and might be restricted.
+        carried.take_if(|message| !self.trusted && message.body().is_some());
+        if let Some(message) = carried {
             self.export_message(message, calling);
         }
     }

@@ -113,6 +113,14 @@ fn np_3_6_2_the_area_code_stands_in_for_a_number_that_cannot_be_had() {
 }
 
 #[test]
+fn the_area_code_is_as_restricted_as_the_number_that_it_stands_in_for() {
+    fetching("a", Fetch::Never).run(&format!(
+        "a1 > IAM {ORDINARY} 02 09 {TO_B} 0a 02 03 17 00 \n b1 < IAM {ORDINARY} 02 09 {TO_B} {} 00",
+        AREA.replace("93", "97")
+    ));
+}
+
+#[test]
 fn np_3_4_4_1_an_international_route_with_no_number_says_not_available() {
     Lab::with(|config| route_mut(config, "a").international = true)
         .run(&format!("a1 > {IAM} \n b1 < IAM * \n b1 > {INR} \n b1 < INF 0100 00"));

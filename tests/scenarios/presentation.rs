@@ -163,8 +163,12 @@ fn a_restricted_number_does_not_leak_in_a_message_that_is_only_relayed() {
     lab.seized().run(&format!(
         "b1 > IDR 01 3b 01 01 00
          a1 < IDR 01 3b 01 01 00
-         a1 > 37 01 3c 01 01 {} 00       # IRS
-         b1 < 37 01 3c 01 01 00",
+         a1 > 37 01 3c 01 01 {0} 00      # IRS
+         b1 < 37 01 3c 01 01 00
+         b1 > ACM 1604 00
+         a1 < ACM 1604 00
+         a1 > 28 37 01 3c 01 01 {0} 00   # the same, in PAM
+         wait 1s",
         national(CALLING, RESTRICTED)
     ));
 }

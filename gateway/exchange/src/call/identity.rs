@@ -141,11 +141,9 @@ impl Control<'_, '_> {
         self.call.identification.exhausted = true;
         let known = self.call.has_calling_number();
         if let Some(area_code) = self.call.incoming.config.area_code.filter(|_| !known) {
-            self.learn(
-                None,
-                Some(CallingNumber { incomplete: true, ..CallingNumber::national(area_code) }),
-                None,
-            );
+            let restricted = self.call.setup.calling.is_some_and(|calling| calling.restricted);
+            let number = CallingNumber::national(area_code);
+            self.learn(None, Some(CallingNumber { incomplete: true, restricted, ..number }), None);
         }
     }
 
