@@ -90,6 +90,23 @@ fn t11_sends_acm_when_interworking() {
     );
 }
 
+#[test]
+fn t11_does_not_run_while_a_number_in_overlap_is_short() {
+    let mut lab = Lab::with(|config| {
+        route_mut(config, "t").overlap = true;
+        route_mut(config, "a").timers.incomplete = seconds(20);
+    });
+    lab.run(&format!(
+        "a1 > IAM {ORDINARY} 02 00 04 03 10 44 00
+         t1 < IAM *
+         wait 19s
+         a1 > SAM 02 00 03 00 21 43
+         t1 < SAM *
+         wait 15s
+         a1 < ACM 0001 00"
+    ));
+}
+
 /// A message is repeated each minute, then every five with an alarm, until it is acknowledged.
 fn repeated(lab: &mut Lab, message: &str, alarm: &str, acknowledgement: &str) {
     let repeats = format!("wait 60s \n a1 < {message} \n").repeat(5);

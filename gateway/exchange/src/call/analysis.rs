@@ -83,7 +83,7 @@ impl Control<'_, '_> {
         }
         if self.call.stage == Stage::Routing {
             self.forward_digits(sam);
-            return self.await_digits();
+            return self.proceed();
         }
         let extent = self.call.routing.extent;
         let overlap = extent >= Extent::Short && self.may_overlap();

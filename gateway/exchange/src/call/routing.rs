@@ -127,7 +127,6 @@ impl Control<'_, '_> {
     fn seize(&mut self, circuit: CircuitId) {
         let leg = Leg::new(circuit, self.office);
         let setup = self.onward_setup(&leg.config);
-        let onward = leg.signalling();
         self.office.plant.attach(circuit, self.call.key);
         self.office.plant.traffic(leg.route).outgoing += 1;
         self.call.record.outgoing = Some(self.office.plant.name(circuit));
@@ -138,7 +137,15 @@ impl Control<'_, '_> {
         self.begin_charging();
         self.begin_mcid();
         self.forward(CallEvent::Setup(setup));
-        self.backward(CallEvent::Proceeding(onward));
+        self.proceed();
+    }
+
+    /// A number that is short has T35 to wait for, and must not be given an early address complete.
+    pub(super) fn proceed(&mut self) {
+        let enough = self.call.routing.extent >= Extent::Sufficient;
+        if let Some(leg) = self.call.outgoing.as_ref().filter(|_| enough) {
+            self.backward(CallEvent::Proceeding(leg.signalling()));
+        }
         self.await_digits();
     }
 
