@@ -1,6 +1,6 @@
 //! The charging operations: no pulse lost, doubled, or sent before answer.
 
-use enlace_exchange::config::{ChargingRule, Rate};
+use enlace_exchange::config::{Band, ChargingRule, Rate};
 use enlace_inap::charging::{Charge, Meter};
 use enlace_mappings::{Charge as Indicator, TariffKey};
 
@@ -199,4 +199,32 @@ fn a_record_takes_no_more_text_than_its_limit() {
     rig.freephone(talk(1));
     assert_eq!(rig.record().service_charging.as_ref().map(String::len), Some(1024));
     assert_eq!(rig.dialogue().iter().filter(|it| it.contains("taskRefused")).count(), 2);
+}
+
+#[test]
+fn a_meter_that_starts_outside_a_band_counts_once_the_band_begins() {
+    let card =
+        Meter { tariff: Some(7), max_pulses: Some(3), release: Some(()), ..Meter::default() };
+    let logic = Logic::new().end([apply_charging(Calling, card), connect(digits(ON_ISUP))]);
+    let mut rig = Rig::with(From::Isup, Audio::Symbolic, logic, |config| {
+        let (days, hours) = ("mon-sun".parse().unwrap(), "09:00-18:00".parse().unwrap());
+        let tariff = config.tariffs.get_mut(&TariffKey(7)).unwrap();
+        (tariff.interval, tariff.bands) = (None, vec![Band { days, hours, interval: seconds(30) }]);
+    });
+    let clock = Input::Clock("2027-02-01T08:58:00Z".parse().unwrap());
+    rig.input(enlace_tests::Node::Gateway, clock);
+    rig.freephone(talk(500));
+    assert_eq!(rig.record().released_at, "2027-02-01T09:01:00Z".parse().ok());
+}
+
+#[test]
+fn the_first_pulse_is_deducted_once_from_a_service_s_too() {
+    for (charges, sent) in
+        [(&[Charge::Pulses(3)][..], 2), (&[Charge::Pulses(3), Charge::Tariff(7)], 4)]
+    {
+        let mut rig = Rig::with(From::Tup, Audio::Symbolic, charged(charges), |config| {
+            config.routes[0].deduct_first_pulse = true
+        });
+        assert_eq!((rig.freephone(talk(10)).pulses, rig.record().pulses), (sent, sent + 1));
+    }
 }

@@ -156,3 +156,13 @@ fn another_operator_s_event_or_one_from_the_caller_is_refused() {
         rig.expect("> InitialDP \n < Request \n > Error error=unexpectedDataValue \n > TC-ABORT");
     }
 }
+
+#[test]
+fn unanswered_pulses_stay_on_record_once_the_control_point_has_charged_in_their_place() {
+    let logic = watched(Interrupted, ON_TUP).wait_for_charge();
+    let logic = logic.send([send_charging(Charge::Pulses(2))]).wait_for_charge().abort();
+    let mut rig = rig(From::Tup, DefaultAction::Continue, logic);
+    rig.when_called(ON_TUP, pulsing());
+    assert_eq!(rig.freephone(talk(10)).pulses, 2);
+    assert_eq!(rig.record().service_charging.as_deref(), Some("withheld=7"));
+}

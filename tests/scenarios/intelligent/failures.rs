@@ -176,3 +176,19 @@ fn a_call_that_a_control_point_made_ends_when_it_is_left_alone() {
         );
     }
 }
+
+#[test]
+fn an_error_in_conversation_gives_way_to_an_instruction_or_else_to_the_default() {
+    let error = ErrorCode::UNEXPECTED_DATA_VALUE.component(1);
+    for (event, then, cause) in [
+        (notify(ODisconnect, Called), None, Cause::NORMAL_CLEARING),
+        (notify(ODisconnect, Called), Some(release(Cause::CALL_REJECTED)), Cause::CALL_REJECTED),
+        (interrupt(ODisconnect, Called), None, Cause::SWITCHING_EQUIPMENT_CONGESTION),
+    ] {
+        let logic = Logic::new().send([report([event]), connect(digits(ON_ISUP))]);
+        let mut rig = Rig::new(From::Isup, logic.pause(seconds(5)).add(error.clone()).send(then));
+        rig.freephone(talk(30));
+        assert_eq!(rig.record().cause, Some(cause));
+        assert!(rig.notices()[0].contains("unexpectedDataValue"));
+    }
+}

@@ -83,3 +83,48 @@ fn the_tariff_of_an_attempt_that_failed_is_charged_once_or_not_at_all() {
         assert_eq!((rig.record().tariff, rig.record().pulses), (tariff, pulses), "{from:?}");
     }
 }
+
+#[test]
+fn pulses_of_an_attempt_that_failed_stand_for_the_next_unless_it_has_its_own() {
+    let busy = report([interrupt(OCalledPartyBusy, Called)]);
+    let first = Logic::new().send([send_charging(Charge::Pulses(3)), busy, connect(digits(BUSY))]);
+    for (again, pulses) in [(None, 3), (Some(Charge::Pulses(2)), 2), (Some(Charge::Free(())), 0)] {
+        let second = again.map(send_charging).into_iter().chain([connect(digits(ON_TUP))]);
+        let mut rig = Rig::new(From::Tup, first.clone().wait_for_event().end(second));
+        assert_eq!((rig.freephone(talk(5)).pulses, rig.record().pulses), (pulses, pulses));
+    }
+}
+
+#[test]
+fn pulses_are_not_charged_for_a_party_whose_connect_was_discarded() {
+    let [pulses, unknown] = [Charge::Pulses(3), Charge::Tariff(9)].map(send_charging);
+    let refused = until_the_key().send([pulses, unknown, connect(digits(ON_ISUP))]);
+    for (last, pulses) in [(Continue, 0), (connect(digits(ON_ISUP)), 3)] {
+        let logic = refused.clone().pause(seconds(1)).end([last]);
+        assert_eq!(Rig::new(From::Tup, logic).freephone(key_and_stay(10)).pulses, pulses);
+    }
+}
+
+#[test]
+fn a_caller_who_was_answered_free_is_not_charged_by_the_next_party() {
+    let mut rig = Rig::new(From::Tup, until_the_key().end([connect(digits(ON_ISUP))]));
+    rig.when_called(ON_TUP, Script::new().ring(Indicator::NoCharge).answer());
+    rig.when_called(ON_ISUP, Script::new().ring(Indicator::Charge).answer().pulses(5));
+    let caller = rig.freephone(key_and_stay(10));
+    assert_eq!((caller.charge, caller.pulses), (Some(Indicator::NoCharge), 0));
+}
+
+#[test]
+fn a_caller_who_was_answered_with_charge_can_be_freed_and_charged_again() {
+    let logic = until_the_key().send([send_charging(Charge::Free(()))]).pause(seconds(1));
+    let logic = logic.end([send_charging(Charge::Tariff(7)), connect(digits(ON_ISUP))]);
+    assert_eq!(Rig::new(From::Tup, logic).freephone(key_and_stay(10)).pulses, 2);
+}
+
+#[test]
+fn the_record_keeps_a_party_that_was_talked_to() {
+    let mut rig = Rig::new(From::Isup, until_the_key().end([connect(digits(BUSY))]));
+    rig.freephone(key_and_stay(10));
+    let kept = Some(format!("called={ON_TUP} seconds=2"));
+    assert_eq!((rig.record().called, &rig.record().service_charging), (digits(BUSY), &kept));
+}

@@ -183,3 +183,34 @@ fn a_trigger_that_is_passed_over_does_not_change_a_clear_back() {
     assert_eq!(rig.freephone(talk(10)).clear_backs, 1);
     assert_eq!(rig.record().duration_ms / 1000, 10);
 }
+
+#[test]
+fn a_diversion_outlasts_a_second_service_that_does_not_mention_it() {
+    let diverting = Logic::new().end([forward(digits(ON_TUP), digits(FREEPHONE))]);
+    let mut rig = Rig::with(From::Isup, Audio::Symbolic, diverting, |config| {
+        add(config, DetectionPoint::AnalysedInformation, "4")
+    });
+    rig.control_point.serve(2, translation());
+    rig.freephone(talk(1));
+    // Q.763 §3.39: a national number of eight digits, in InitialDP (tag 12) and in the IAM.
+    for (far, name) in [(CONTROL_POINT.get(), "8c"), (3000, "28")] {
+        let original = octets(&format!("{name} 06 0310 80002143"));
+        let mut sent = rig.messages().into_iter().filter(|(.., msu)| msu.dpc.get() == far);
+        assert!(sent.any(|(.., msu)| msu.data.windows(8).any(|it| it == original)), "{far}");
+    }
+}
+
+#[test]
+fn a_mid_call_trigger_is_met_by_each_party_in_turn() {
+    let first = Logic::new().end([connect(digits(ON_TUP))]);
+    let mut rig = Rig::with(From::Isup, Audio::Symbolic, first, |config| {
+        add(config, DetectionPoint::MidCall, "4")
+    });
+    rig.control_point.serve(2, Logic::new().end([connect(digits("44005555"))]));
+    let flash = answers().pause(seconds(1)).clear_back().pause(Duration::from_millis(700));
+    for number in [ON_TUP, "44005555"] {
+        rig.when_called(number, flash.clone().reanswer());
+    }
+    assert_eq!(rig.freephone(talk(7)).clear_backs, 0);
+    assert_eq!(rig.dialogue().iter().filter(|it| it.contains("key=2")).count(), 2);
+}

@@ -101,13 +101,16 @@ impl Ledger {
         let charged = !may_be_free || standing.contains(&Entry::Tariff);
         let metered = metered_here && self.had_tariff && charged;
         let undisturbed = connections == 1 && !late.contains(&Entry::Free);
+        // An order for a further attempt takes the place of those before it.
+        let last_order = standing.iter().rposition(|entry| matches!(entry, Entry::Pulses(_)));
+        let at_answer = ordered(&standing[last_order.unwrap_or(0)..]);
         let least = match (early.contains(&Entry::Prompt), undisturbed, metered) {
             (true, ..) => 0,
-            (_, false, _) => ordered(standing) + if metered { INITIAL_PULSES } else { 0 },
-            (_, true, false) => ordered_in_all,
+            (_, false, _) => at_answer + if metered { INITIAL_PULSES } else { 0 },
+            (_, true, false) => at_answer + ordered(late),
             // The last pulse may have been due at the very instant of release.
             (_, true, true) => {
-                ordered_in_all + INITIAL_PULSES + talked.saturating_sub(1) / INTERVAL_MS
+                at_answer + ordered(late) + INITIAL_PULSES + talked.saturating_sub(1) / INTERVAL_MS
             }
         };
         let sets_charge = |it: &Entry| matches!(it, Entry::Pulses(_) | Entry::Tariff | Entry::Free);

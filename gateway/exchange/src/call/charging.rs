@@ -29,6 +29,8 @@ pub(super) struct Metering {
     begun: bool,
     /// The caller's exchange has a tariff, and meters by it to the end.
     tariff_sent: bool,
+    /// The caller's answer signal said "no charge", which cannot be taken back.
+    pub(super) answered_free: bool,
 }
 
 /// This exchange's part in charging a call.
@@ -218,35 +220,42 @@ impl Control<'_, '_> {
         self.await_pulse(due);
     }
 
-    /// Hours without an interval have no pulses, but the tariff holds at each moment of the call
-    /// (§2.3.2): a band may begin with any minute.
     pub(super) fn await_pulse(&mut self, from: Time) {
-        self.call.timers.stop(Timer::Band);
-        let Some(tariff) = &self.call.metering.tariff else { return };
-        if let Some(interval) = self.interval(tariff, from) {
-            self.call.timers.start(Timer::Pulse, from + interval);
+        self.time_tariff(self.call.metering.tariff.clone(), from, Timer::Pulse, Timer::Band);
+    }
+
+    /// Starts `pulse` for the interval that holds at `from`. Hours without one have no pulses, but
+    /// the tariff holds at each moment of the call (§2.3.2), so `band` runs to the next minute.
+    pub(super) fn time_tariff(
+        &mut self,
+        tariff: Option<Arc<Tariff>>,
+        from: Time,
+        pulse: Timer,
+        band: Timer,
+    ) {
+        self.call.timers.stop(band);
+        let Some(tariff) = tariff else { return };
+        let (tables, at) = (&self.office.tables, self.office.clock.at(from));
+        let interval = tariff.interval_at(tables.time_zone.to_datetime(at), &tables.holidays);
+        if let Some(interval) = interval.filter(|interval| !interval.is_zero()) {
+            self.call.timers.start(pulse, from + interval);
         } else if !tariff.bands.is_empty() {
-            let into_minute = self.office.clock.at(from).as_millisecond().rem_euclid(60_000);
-            let rest = Duration::from_millis(60_000 - into_minute.unsigned_abs());
-            self.call.timers.start(Timer::Band, from + rest);
+            let into_minute = at.as_millisecond().rem_euclid(60_000).unsigned_abs();
+            self.call.timers.start(band, from + Duration::from_millis(60_000 - into_minute));
         }
     }
 
-    /// The time from a pulse at `due` to the next.
-    pub(super) fn interval(&self, tariff: &Tariff, due: Time) -> Option<Duration> {
-        let tables = &self.office.tables;
-        let local = tables.time_zone.to_datetime(self.office.clock.at(due));
-        tariff.interval_at(local, &tables.holidays).filter(|interval| !interval.is_zero())
+    fn add_pulses(&mut self, pulses: u32) {
+        let role = self.call.metering.role;
+        self.charge_pulses(pulses, !matches!(role, Role::ChargingPoint { send_pulses: false, .. }));
     }
 
-    pub(super) fn add_pulses(&mut self, pulses: u32) {
+    /// `informed` says whether they go to the caller's exchange.
+    fn charge_pulses(&mut self, pulses: u32, informed: bool) {
         let metering = &mut self.call.metering;
-        let first = !std::mem::replace(&mut metering.begun, true);
+        let first = !std::mem::replace(&mut metering.begun, true) && !metering.tariff_sent;
         let deducted = u32::from(first && self.call.incoming.config.deduct_first_pulse);
-        let due = match metering.role {
-            Role::ChargingPoint { send_pulses: false, .. } => 0,
-            _ => pulses.saturating_sub(deducted),
-        };
+        let due = if informed { pulses.saturating_sub(deducted) } else { 0 };
         if self.count(pulses, due) && due > 0 {
             self.backward(CallEvent::Charging(Charging::pulses(due)));
         }
@@ -293,10 +302,8 @@ impl Control<'_, '_> {
 
     /// §4.4.2.1: the exchange that charges an agency call makes its ticket.
     pub(super) fn write_ticket(&mut self) {
-        let charged_here =
-            matches!(self.call.metering.role, Role::ChargingPoint { .. } | Role::Free);
-        if charged_here && self.call.category() == Category::AGENCY && self.call.answered.is_some()
-        {
+        let agency = self.call.category() == Category::AGENCY;
+        if agency && self.is_charged_here() && self.call.answered.is_some() {
             self.io.sink.push(Output::Ticket(Box::new(self.call.record.clone())));
         }
     }
@@ -310,7 +317,7 @@ impl Control<'_, '_> {
         let (metering, answered) = (&self.call.metering, self.call.answered.is_some());
         let possible = match rate {
             Rate::Free => !(metering.tariff_sent && answered),
-            Rate::Tariff(_) => !metering.tariff_sent && !self.was_answered_free(),
+            Rate::Tariff(_) => !metering.tariff_sent && !metering.answered_free,
         };
         if !possible {
             return false;
@@ -328,7 +335,7 @@ impl Control<'_, '_> {
 
     /// Makes the call one that is charged; tells whether it can still be.
     pub(super) fn expect_service_pulses(&mut self) -> bool {
-        let (send_pulses, free) = (self.is_informed_of_service(), self.was_answered_free());
+        let (send_pulses, free) = (self.is_informed_of_service(), self.call.metering.answered_free);
         let metering = &mut self.call.metering;
         match &mut metering.role {
             _ if free => {}
@@ -340,10 +347,7 @@ impl Control<'_, '_> {
 
     /// They go to the caller's exchange even if that meters by a tariff.
     pub(super) fn add_service_pulses(&mut self, pulses: u32) {
-        let due = if self.is_informed_of_service() { pulses } else { 0 };
-        if self.count(pulses, due) && due > 0 {
-            self.backward(CallEvent::Charging(Charging::pulses(due)));
-        }
+        self.charge_pulses(pulses, self.is_informed_of_service());
     }
 
     /// The called party has gone, and with it what its exchange said of the charge.
@@ -356,6 +360,14 @@ impl Control<'_, '_> {
         if dropped && self.call.stage != Stage::Answered && self.call.record.pulses == 0 {
             self.call.record.tariff = None;
         }
+        if metering.answered_free {
+            metering.role = Role::Free;
+        }
+    }
+
+    /// Whether this exchange charges the call, or has made it free.
+    pub(super) fn is_charged_here(&self) -> bool {
+        matches!(self.call.metering.role, Role::ChargingPoint { .. } | Role::Free)
     }
 
     /// Whether the caller's exchange meters the call itself.
@@ -367,9 +379,5 @@ impl Control<'_, '_> {
     fn is_informed_of_service(&self) -> bool {
         !self.call.incoming.config.charging_point
             || self.call.category().needs_charging_information()
-    }
-
-    fn was_answered_free(&self) -> bool {
-        self.call.answered.is_some() && self.call.metering.charge() == Charge::NoCharge
     }
 }

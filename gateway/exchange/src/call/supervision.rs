@@ -1,7 +1,7 @@
 //! From address complete to conversation, and suspension (Q.764 §2.1.4-§2.1.7, §2.4, Q.118).
 
 use enlace_common::Cause;
-use enlace_mappings::{Backward, CallEvent, Initiator, Release, Signalling};
+use enlace_mappings::{Backward, CallEvent, Charge, Initiator, Release, Signalling};
 
 use super::{Control, Stage, Timer};
 use crate::Party;
@@ -54,6 +54,7 @@ impl Control<'_, '_> {
         self.office.plant.traffic(self.call.incoming.route).incoming_answered += 1;
         self.call.address_complete = true;
         self.call.answered = Some(self.io.now);
+        self.call.metering.answered_free = backward.charge == Some(Charge::NoCharge);
         self.call.record.answered_at = Some(self.office.clock.at(self.io.now));
         self.backward(CallEvent::Answer(backward));
     }

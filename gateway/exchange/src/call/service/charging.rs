@@ -1,6 +1,6 @@
 //! The charging operations. Their contents are those of [`enlace_inap::charging`].
 
-use std::{sync::Arc, time::Duration};
+use std::{mem::take, sync::Arc, time::Duration};
 
 use enlace_common::{Cause, Time};
 use enlace_inap::{
@@ -23,12 +23,20 @@ const SEPARATOR: &str = "; ";
 pub(super) struct Account {
     /// For the caller's line, once the called party answers.
     pulses_due: u32,
+    /// Those of an attempt that came to nothing. They stand for the next, unless it has its own.
+    pulses_left: u32,
     meter: Option<Running>,
     /// From the called side: the control point has taken them in place of the caller.
     pub(super) withheld_pulses: u64,
     /// The caller's exchange meters by a tariff from before the last Connect, and does so to the
     /// end. Whatever the new called side sent would be charged on top of it.
     pub(super) has_earlier_tariff: bool,
+}
+
+impl Account {
+    pub(super) fn put_off_pulses(&mut self) {
+        self.pulses_left = self.pulses_left.saturating_add(take(&mut self.pulses_due));
+    }
 }
 
 /// The meter of ApplyCharging. It is the service's, and sends nothing on any line.
@@ -66,6 +74,15 @@ impl Control<'_, '_> {
         self.update_record();
     }
 
+    /// The record is about to name another called party, so it keeps the one that was talked to.
+    pub(super) fn record_last_party(&mut self) {
+        let Some((called, seconds)) = self.service().last_party.take() else { return };
+        let text = format!("called={called} seconds={seconds}");
+        if self.need_room_in_record(text.len()).is_ok() {
+            self.record_charging(&text);
+        }
+    }
+
     /// Writes a change to the record of a call in conversation. Any other is yet to be written.
     pub(super) fn update_record(&mut self) {
         if self.call.answered.is_some() && self.call.record.released_at.is_none() {
@@ -91,6 +108,7 @@ impl Control<'_, '_> {
                 refused_unless(self.expect_service_pulses())?;
                 let account = &mut self.service().account;
                 account.pulses_due = account.pulses_due.saturating_add(count.into());
+                account.pulses_left = 0;
             }
             // Neither TAS nor COG has an acknowledgement to send.
             (Side::Called, Charge::Acknowledge(())) => {}
@@ -102,7 +120,8 @@ impl Control<'_, '_> {
 
     fn free_the_line(&mut self) -> Result<(), ErrorCode> {
         refused_unless(self.charge_for_service(Rate::Free))?;
-        self.service().account.pulses_due = 0;
+        let account = &mut self.service().account;
+        (account.pulses_due, account.pulses_left) = (0, 0);
         Ok(())
     }
 
@@ -113,11 +132,15 @@ impl Control<'_, '_> {
         let service = self.service();
         let ended = service.suspension.as_ref().is_some_and(|it| it.point == Disconnect)
             && !matches!(service.instruction, Some(Instruction::Connect(..)));
-        let payable = service.connected.is_some() || (answered && ended);
-        if !payable || service.account.pulses_due == 0 {
+        let Account { pulses_due, pulses_left, .. } = &mut service.account;
+        let pulses = match service.connected {
+            Some(_) => take(pulses_due).saturating_add(take(pulses_left)),
+            None if answered && ended => take(pulses_due),
+            None => 0,
+        };
+        if pulses == 0 {
             return false;
         }
-        let pulses = std::mem::take(&mut service.account.pulses_due);
         self.add_service_pulses(pulses);
         self.write_record();
         true
@@ -173,12 +196,10 @@ impl Control<'_, '_> {
         }
     }
 
-    fn time_meter(&mut self, from: Time) {
+    pub(super) fn time_meter(&mut self, from: Time) {
         let meter = self.service().account.meter.as_ref();
         let tariff = meter.and_then(|meter| meter.tariff.clone());
-        if let Some(interval) = tariff.and_then(|tariff| self.interval(&tariff, from)) {
-            self.call.timers.start(Timer::Meter.into(), from + interval);
-        }
+        self.time_tariff(tariff, from, Timer::Meter.into(), Timer::MeterBand.into());
     }
 
     /// The limit in pulses is reached when one more falls due: the last has bought its interval.
@@ -221,7 +242,8 @@ impl Control<'_, '_> {
 
     /// The meter ends with the connection. Its count is recorded whether or not it is reported.
     pub(super) fn close_account(&mut self) {
-        let withheld = std::mem::take(&mut self.service().account.withheld_pulses);
+        let withheld = take(&mut self.service().account.withheld_pulses);
+        self.service().account.put_off_pulses();
         if withheld > 0 {
             self.record_charging(&format!("withheld={withheld}"));
         }

@@ -122,10 +122,17 @@ impl Control<'_, '_> {
         true
     }
 
-    /// The dialogue has gone, with these unanswered.
+    /// The dialogue has gone, with these unanswered. Pulses that cannot be added to a charge made
+    /// here stay on record as withheld.
     pub(super) fn restore_charges(&mut self, events: ChargingEvents) {
         self.time_withheld_charge();
-        events.withheld.into_iter().for_each(|charging| self.pass_charging(charging));
+        for charging in events.withheld {
+            let superseded = self.is_charged_here() || self.service().account.has_earlier_tariff;
+            match charging.pulses.filter(|_| superseded) {
+                Some(pulses) => self.service().account.withheld_pulses += u64::from(pulses),
+                None => self.pass_charging(charging),
+            }
+        }
     }
 
     fn time_withheld_charge(&mut self) {

@@ -41,7 +41,9 @@ impl Control<'_, '_> {
             requested_information_value: self.information(requested_information_type, release),
         };
         let items: Vec<_> = wanted.into_iter().map(item).collect();
+        let party = (self.call.record.called, self.connected_tenths() / 10);
         let service = self.service();
+        service.last_party = service.connected.and(Some(party));
         if let Some(relationship) = service.relationship.as_mut().filter(|_| !items.is_empty()) {
             relationship
                 .invoke(Operation::CallInformationReport(CallInformationReportArg::new(items)));

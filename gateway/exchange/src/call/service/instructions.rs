@@ -108,11 +108,32 @@ impl Control<'_, '_> {
         }
     }
 
-    /// §3.1.1.5: the operations that follow one that fails are discarded.
-    fn carry_out(&mut self, Components { read, damage }: Components) {
-        if self.call.outgoing.is_some() && read.iter().any(|it| self.would_connect(it)) {
+    fn carry_out(&mut self, components: Components) {
+        let connects = components.read.iter().any(|it| self.would_connect(it));
+        if connects && self.call.outgoing.is_some() {
             self.make_way_for_connect();
         }
+        let objection = self.take_components(components);
+        let service = self.service();
+        let instructed = service.instruction.is_some();
+        if connects && !instructed {
+            service.account.put_off_pulses();
+        }
+        // A control point that could not take a report may never give what the call needs of it.
+        match (objection, &service.relationship) {
+            (Some(why), Some(it)) if it.controls() && !instructed => self.abort_dialogue(&why),
+            (Some(why), Some(Relationship { control_point, .. })) => {
+                let from = control_point.clone();
+                self.complain(&from, &why);
+            }
+            _ => {}
+        }
+    }
+
+    /// §3.1.1.5: the operations that follow one that fails are discarded. Gives the first of the
+    /// control point's own errors and rejects.
+    fn take_components(&mut self, Components { read, damage }: Components) -> Option<String> {
+        let mut objection = None;
         let mut screened = read.into_iter().map(Ok).chain(damage.map(Err));
         while let Some(relationship) = &mut self.call.service.get_or_insert_default().relationship
             && let Some(component) = screened.next()
@@ -129,14 +150,19 @@ impl Control<'_, '_> {
                 Screened::Done if waiting => continue,
                 Screened::Done => None,
                 Screened::Operation(id, operation) => self.try_operation(id, *operation),
-                Screened::Objection(why) if waiting => return self.abort_dialogue(&why),
-                Screened::Objection(why) | Screened::Refused(why) => Some(why),
+                Screened::Objection(why) => {
+                    objection.get_or_insert(why);
+                    continue;
+                }
+                Screened::Refused(why) => Some(why),
             };
-            match why {
-                Some(why) => return self.complain(&from, &why),
-                None => self.time_control_point(),
+            if let Some(why) = why {
+                self.complain(&from, &why);
+                break;
             }
+            self.time_control_point();
         }
+        objection
     }
 
     fn would_connect(&mut self, component: &Component) -> bool {
@@ -317,8 +343,10 @@ impl Control<'_, '_> {
             self.call.setup.carried.forget_additional_calling();
         }
         self.service().account.has_earlier_tariff = self.caller_has_tariff();
+        self.record_last_party();
         let service = self.service();
-        (service.destination, service.presented) = (Some(destination), presented);
+        service.destination = Some(destination);
+        service.presented = presented.after(service.inherited);
         self.call.setup.complete = true;
         self.call.routing = Routing::again();
         self.analyse_from(DetectionPoint::AnalysedInformation);

@@ -54,6 +54,8 @@ pub(super) enum Timer {
     Key,
     /// The next pulse of ApplyCharging's meter.
     Meter,
+    /// Its tariff has no interval for now, and is to be looked at again.
+    MeterBand,
     MeterLimit,
 }
 
@@ -80,6 +82,8 @@ pub(super) struct Service {
     /// The number that a control point gave, as analysed.
     destination: Option<Digits>,
     presented: Presented,
+    /// What the services of earlier triggers presented, which stands unless it is given anew.
+    inherited: Presented,
     /// A control point made the call, so it has no caller.
     initiated: bool,
     /// The caller had address complete before the call went onward.
@@ -87,6 +91,8 @@ pub(super) struct Service {
     /// When the call was last sent on its way, and when that was answered.
     attempted: Option<Time>,
     connected: Option<Time>,
+    /// The number of a conversation that has ended, and its length in seconds.
+    last_party: Option<(Digits, u32)>,
     /// Since when a clear-back has been kept from the caller.
     on_hook: Option<Time>,
     /// The caller has been told that the called side suspended the call.
@@ -260,6 +266,7 @@ impl Control<'_, '_> {
             Timer::Programme => self.play_next(),
             Timer::Key => self.on_key_timeout(),
             Timer::Meter => self.count_on_meter(1, due),
+            Timer::MeterBand => self.time_meter(due),
             Timer::MeterLimit => self.on_meter_limit(),
         }
     }

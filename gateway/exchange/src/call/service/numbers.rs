@@ -104,6 +104,16 @@ impl Presented {
         })
     }
 
+    /// With what an earlier service gave in place of what this leaves out.
+    pub(super) fn after(self, earlier: Self) -> Self {
+        Self {
+            calling: self.calling.or(earlier.calling),
+            category: self.category.or(earlier.category),
+            diversion: self.diversion.or(earlier.diversion),
+            first_diversion: earlier.first_diversion.or(self.first_diversion),
+        }
+    }
+
     pub(super) fn replaces_caller(&self) -> bool {
         self.calling.is_some()
     }

@@ -102,7 +102,8 @@ impl Control<'_, '_> {
                 !service.initiated
                     && trigger.point >= service.next_point
                     && service.fired.len() < TRIGGERS_IN_A_CALL
-                    && !service.fired.contains(trigger)
+                    && (trigger.point == DetectionPoint::MidCall
+                        || !service.fired.contains(trigger))
             })
         };
         let mut triggers: Vec<_> = (self.office.ssf.triggers_near(number.digits))
@@ -196,7 +197,7 @@ impl Control<'_, '_> {
         self.call.record.dialled.get_or_insert(self.call.record.called);
         self.update_record();
         let service = self.service();
-        service.default = trigger.default;
+        (service.default, service.inherited) = (trigger.default, service.presented);
         service.fired.retain(|other| *other != trigger);
         service.fired.push(trigger.clone());
         self.suspend(Suspension { point: trigger.point, side, then });
@@ -230,7 +231,7 @@ impl Control<'_, '_> {
 
     fn initial_dp(&self, trigger: &Trigger) -> InitialDpArg {
         let setup = &self.call.setup;
-        let original = setup.diversion.and_then(|diversion| {
+        let original = self.call.presented_diversion().and_then(|diversion| {
             Some(numbers::shown(diversion.original_called?, diversion.restricted))
         });
         // The transmission medium requirement of Q.763 §3.54.
