@@ -20,7 +20,7 @@ use std::{
 use clap::{Args, Parser, Subcommand};
 
 use crate::{
-    config::{ConfigError, Configuration, Site},
+    config::{ConfigError, Configuration},
     control,
 };
 
@@ -70,10 +70,6 @@ struct ConfigFile {
 impl ConfigFile {
     fn load(&self) -> Result<Configuration, ConfigError> {
         Configuration::load(&self.path()?)
-    }
-
-    fn site(&self) -> Result<Site, ConfigError> {
-        Site::of(&self.path()?)
     }
 
     fn path(&self) -> Result<PathBuf, ConfigError> {

@@ -10,6 +10,7 @@ use std::{
 use anyhow::Context;
 
 use super::ConfigFile;
+use crate::config::Site;
 use crate::control::{
     Command, Usage,
     client::{self, Client},
@@ -17,7 +18,7 @@ use crate::control::{
 };
 
 pub(super) fn run(command: &Command, file: &ConfigFile) -> anyhow::Result<()> {
-    let client = Client::connect(&file.site()?.state_dir)?;
+    let client = Client::connect(&Site::state_dir(&file.path()?)?)?;
     let file = command.capture_file().filter(|path| path.as_os_str() != "-");
     if command.capture_file().is_some() && file.is_none() && io::stdout().is_terminal() {
         Err(Usage("a capture cannot be shown on a terminal; name a file, or use a pipe".into()))?;
@@ -42,7 +43,7 @@ fn create_capture(path: &Path) -> anyhow::Result<File> {
 }
 
 pub(super) fn records(query: &Query, file: &ConfigFile) -> anyhow::Result<()> {
-    let site = file.site()?;
+    let site = Site::of(&file.path()?)?;
     query.export(
         &site,
         client::is_running(&site.state_dir),

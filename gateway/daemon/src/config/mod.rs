@@ -75,20 +75,28 @@ pub(crate) struct Site {
 }
 
 impl Site {
-    /// Passes over mistakes in other keys: a file that is being edited must not cut the engineer
-    /// off from the running gateway.
     pub(crate) fn of(path: &Path) -> Result<Self, ConfigError> {
-        let source = Source::salvage(path, "exchange", &["state_dir", "time_zone"])?;
-        let read = || {
-            let section =
-                Item::root(&source.tree).any_table()?.read("exchange", Item::any_table)?;
-            let get = |key| section.as_ref().and_then(|section| section.get(key));
-            let time_zone = get("time_zone").and_then(|item| exchange::time_zone(item).ok());
-            let state_dir = state_dir(path, get("state_dir"))?;
-            Ok(Self { state_dir, time_zone: time_zone.unwrap_or(TimeZone::UTC) })
-        };
-        read().map_err(|invalid| source.explain(invalid))
+        let zone = |item: Option<&Item>| item.map_or(Ok(TimeZone::UTC), exchange::time_zone);
+        Ok(Self { state_dir: Self::state_dir(path)?, time_zone: one_key(path, "time_zone", zone)? })
     }
+
+    pub(crate) fn state_dir(path: &Path) -> Result<PathBuf, ConfigError> {
+        one_key(path, "state_dir", |item| state_dir(path, item))
+    }
+}
+
+/// Reads a key of `[exchange]`, and passes over mistakes in the others: a file that is being edited
+/// must not cut the engineer off from the running gateway.
+fn one_key<T>(
+    path: &Path,
+    key: &'static str,
+    read: impl FnOnce(Option<&Item>) -> Result<T, Invalid>,
+) -> Result<T, ConfigError> {
+    let source = Source::salvage(path, "exchange", key)?;
+    let root = Item::root(&source.tree).any_table();
+    let section = root.and_then(|root| root.read("exchange", Item::any_table));
+    let value = section.and_then(|section| read(section.as_ref().and_then(|it| it.get(key))));
+    value.map_err(|invalid| source.explain(invalid))
 }
 
 fn folder(file: &Path) -> &Path {

@@ -1,8 +1,13 @@
 //! Writing to the database.
 
 use std::{
-    collections::BTreeMap, fmt::Write, fs::OpenOptions, io, os::unix::fs::OpenOptionsExt,
-    path::Path, time::Duration,
+    collections::BTreeMap,
+    fmt::Write,
+    fs::OpenOptions,
+    io,
+    os::unix::fs::{MetadataExt, OpenOptionsExt},
+    path::Path,
+    time::Duration,
 };
 
 use enlace_common::Digits;
@@ -49,6 +54,14 @@ pub(super) fn has_schema(connection: &Connection) -> Result<bool, StoreError> {
 pub(super) struct Store {
     connection: Connection,
     run: i64,
+    file: FileId,
+}
+
+/// The device and inode.
+type FileId = (u64, u64);
+
+fn file_id(path: &Path) -> io::Result<FileId> {
+    path.metadata().map(|file| (file.dev(), file.ino()))
 }
 
 impl Store {
@@ -83,7 +96,12 @@ impl Store {
             |row| row.get(0),
         )?;
         transaction.commit()?;
-        Ok(Self { connection, run })
+        Ok(Self { connection, run, file: file_id(path)? })
+    }
+
+    /// Whether the file has been neither moved nor replaced.
+    pub(super) fn is_at(&self, path: &Path) -> bool {
+        file_id(path).is_ok_and(|file| file == self.file)
     }
 
     pub(super) fn run(&self) -> i64 {

@@ -89,7 +89,7 @@ impl Work {
 
     fn write(&mut self, batch: &Batch) -> Result<(), StoreError> {
         // Writes to a file that has been moved or removed would succeed, and never be found.
-        if let Some(store) = self.store.as_ref().filter(|_| !self.path.exists()) {
+        if let Some(store) = self.store.as_ref().filter(|store| !store.is_at(&self.path)) {
             store.empty_log()?;
             self.store = None;
         }

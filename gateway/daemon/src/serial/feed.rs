@@ -15,6 +15,7 @@ use tokio::sync::mpsc;
 
 use crate::{
     runtime::{self, Alarm, Observation, Observer},
+    service::Gateway,
     text::{self, local_time, printable},
 };
 
@@ -36,14 +37,13 @@ pub(crate) struct Feed {
     left_out: Arc<AtomicU64>,
     /// Kept until it is printed whole, so that it outlasts an unplugging.
     in_hand: Option<String>,
-    zone: TimeZone,
 }
 
 impl Feed {
     /// A feed, and the observer that fills it. Without the observer, nothing ever comes.
-    pub(crate) fn new(zone: TimeZone) -> (Self, Box<dyn Observer>) {
+    pub(crate) fn new() -> (Self, Box<dyn Observer>) {
         let (sender, slips) = mpsc::channel(BACKLOG);
-        let feed = Self { slips, left_out: Arc::default(), in_hand: None, zone };
+        let feed = Self { slips, left_out: Arc::default(), in_hand: None };
         let left_out = feed.left_out.clone();
         let mut next_change = Time::ZERO;
         let observe = move |now, observation: Observation<'_>| {
@@ -69,7 +69,7 @@ impl Feed {
     }
 
     /// The same text until [`Feed::printed`]. Cancel-safe.
-    pub(super) async fn next(&mut self) -> &str {
+    pub(super) async fn next(&mut self, gateway: &Gateway) -> &str {
         let text = match self.in_hand.take() {
             Some(text) => text,
             None if self.slips.is_empty() && self.left_out.load(Relaxed) > 0 => {
@@ -77,7 +77,7 @@ impl Feed {
                 format!("{count} more were not printed; `records` has the tickets and listings\n")
             }
             None => match self.slips.recv().await {
-                Some(slip) => self.text(&slip),
+                Some(slip) => slip.text(&gateway.configuration().exchange.time_zone),
                 None => std::future::pending().await,
             },
         };
@@ -87,13 +87,15 @@ impl Feed {
     pub(super) fn printed(&mut self) {
         self.in_hand = None;
     }
+}
 
-    fn text(&self, slip: &Slip) -> String {
-        match slip {
-            Slip::Ticket(call) => text::ticket(call, &self.zone),
-            Slip::Listing(listing) => text::listing(listing, &self.zone),
-            Slip::Alarm(time, alarm, raised) => {
-                let time = local_time(runtime::timestamp(*time), &self.zone);
+impl Slip {
+    fn text(&self, zone: &TimeZone) -> String {
+        match self {
+            Self::Ticket(call) => text::ticket(call, zone),
+            Self::Listing(listing) => text::listing(listing, zone),
+            Self::Alarm(time, alarm, raised) => {
+                let time = local_time(runtime::timestamp(*time), zone);
                 match raised {
                     true => format!("{time} ALARM {}\n", printable(&alarm.to_string())),
                     false => format!("{time} CLEARED {}: {}\n", alarm.source, alarm.name),
@@ -110,7 +112,7 @@ mod tests {
 
     #[test]
     fn an_alarm_whose_detail_keeps_changing_does_not_use_up_the_paper() {
-        let (feed, mut observer) = Feed::new(TimeZone::UTC);
+        let (feed, mut observer) = Feed::new();
         let (source, since) = (Source::Service("m3ua".into()), Time::ZERO);
         let alarm = Alarm { source, name: "association-down", detail: String::new(), since };
         for second in 0..=150 {

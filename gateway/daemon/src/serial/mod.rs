@@ -29,7 +29,7 @@ pub(crate) async fn serve(
                 info!("{name} is open");
                 let terminal =
                     settings.terminal.then(|| Terminal::new(gateway.clone(), name.clone()));
-                let Err(error) = converse(&port, terminal, &mut feed).await;
+                let Err(error) = converse(&gateway, &port, terminal, &mut feed).await;
                 error
             }
             Err(error) => error,
@@ -41,6 +41,7 @@ pub(crate) async fn serve(
 }
 
 async fn converse(
+    gateway: &Gateway,
     port: &Port,
     mut terminal: Option<Terminal>,
     feed: &mut Feed,
@@ -53,10 +54,10 @@ async fn converse(
         tokio::select! {
             key = port.read_key() => {
                 if let (key, Some(terminal)) = (key?, &mut terminal) {
-                    terminal.press(key, port).await?;
+                    terminal.press(key, port, feed).await?;
                 }
             }
-            slip = feed.next() => {
+            slip = feed.next(gateway) => {
                 match &terminal {
                     Some(terminal) => terminal.interrupt(slip, port).await?,
                     None => port.write(slip.as_bytes()).await?,

@@ -4,7 +4,7 @@ use std::{collections::VecDeque, io, sync::Arc};
 
 use clap::Parser;
 
-use super::port::Port;
+use super::{Feed, port::Port};
 use crate::{
     control::{self, Line, Reply},
     service::Gateway,
@@ -50,14 +50,14 @@ impl Terminal {
         port.write(&[b"\n", text.as_bytes(), PROMPT, &self.line].concat()).await
     }
 
-    pub(super) async fn press(&mut self, key: u8, port: &Port) -> io::Result<()> {
+    pub(super) async fn press(&mut self, key: u8, port: &Port, feed: &mut Feed) -> io::Result<()> {
         self.ahead.push_back(key);
         while let Some(key) = self.ahead.pop_front() {
             match (std::mem::replace(&mut self.previous, key), key) {
                 (b'\r', b'\n') => {}
                 (_, b'\r' | b'\n') => {
                     port.write(b"\n").await?;
-                    let complaint = self.enter(port).await?;
+                    let complaint = self.enter(port, feed).await?;
                     port.write(&[complaint.as_bytes(), PROMPT].concat()).await?;
                 }
                 (previous, key) => port.write(&self.edit(previous, key)).await?,
@@ -102,7 +102,7 @@ impl Terminal {
     }
 
     /// Carries the line out, and gives whatever is left to be said about it.
-    async fn enter(&mut self, port: &Port) -> io::Result<String> {
+    async fn enter(&mut self, port: &Port, feed: &mut Feed) -> io::Result<String> {
         let Some(text) = self.take_line() else {
             return Ok(format!("error: a line holds {LONGEST_LINE} characters at most\n"));
         };
@@ -117,17 +117,17 @@ impl Terminal {
         }
         match Line::try_parse_from(words) {
             Ok(line) if line.is_capture() => Ok("error: a terminal cannot take a capture\n".into()),
-            Ok(line) => self.run(line, port).await,
+            Ok(line) => self.run(line, port, feed).await,
             Err(help) => Ok(help.to_string().replace("Usage: enlace ", "Usage: ")),
         }
     }
 
-    async fn run(&mut self, line: Line, port: &Port) -> io::Result<String> {
+    async fn run(&mut self, line: Line, port: &Port, feed: &mut Feed) -> io::Result<String> {
         let ((reply, mut output), gateway, name) =
             (Reply::channel(), self.gateway.clone(), self.name.clone());
         let command =
             tokio::spawn(async move { control::execute(&gateway, line, &name, reply).await });
-        let relayed = self.relay(&mut output, port).await;
+        let relayed = self.relay(&mut output, port, feed).await;
         if !matches!(relayed, Ok(true)) {
             command.abort();
             return relayed.map(|_| "^C\n".into());
@@ -135,11 +135,12 @@ impl Terminal {
         Ok(command.await?.err().map(|error| format!("error: {error:#}\n")).unwrap_or_default())
     }
 
-    /// Shows output until it ends, or with `false` until Ctrl-C.
+    /// Shows output until it ends, or with `false` until Ctrl-C. Slips go between its lines.
     async fn relay(
         &mut self,
         output: &mut tokio::sync::mpsc::Receiver<Vec<u8>>,
         port: &Port,
+        feed: &mut Feed,
     ) -> io::Result<bool> {
         let mut lines = VecDeque::<Vec<u8>>::new();
         loop {
@@ -156,6 +157,10 @@ impl Terminal {
                         self.overflowed = true;
                     }
                 },
+                slip = feed.next(&self.gateway) => {
+                    port.write(slip.as_bytes()).await?;
+                    feed.printed();
+                }
                 // A line at a time, so that Ctrl-C is soon noticed on a slow port.
                 Some(line) = async { lines.pop_front() } => port.write(&line).await?,
                 octets = output.recv() => match octets {

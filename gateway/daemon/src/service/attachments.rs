@@ -41,7 +41,7 @@ impl Attachments {
             attachments.console = Some((settings, delays, listener));
         }
         for settings in configuration.serial.iter().cloned() {
-            let (feed, observer) = Feed::new(configuration.exchange.time_zone.clone());
+            let (feed, observer) = Feed::new();
             observers.extend(settings.printer.then_some(observer));
             attachments.ports.push((settings, feed));
         }

@@ -46,7 +46,7 @@ impl Gateway {
             match &outcome {
                 Ok(reloaded) => info!(by = who, "{reloaded}"),
                 Err(error) => {
-                    warn!(by = who, "reload is refused, and nothing has changed: {error}")
+                    warn!(by = who, "reload is refused, and the old configuration stands: {error}")
                 }
             }
             outcome

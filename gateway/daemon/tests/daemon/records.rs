@@ -180,6 +180,29 @@ fn a_database_that_is_locked_or_moved_away_loses_no_record() {
 }
 
 #[test]
+fn a_database_that_is_put_in_the_place_of_the_open_one_gets_the_next_record() {
+    let Transit { gateway, west, east: _east } = Transit::start("");
+    let path = gateway.site.path().join("state/records.db");
+    west.call(brief(IN_EAST));
+    await_written(&gateway, 1);
+    std::fs::rename(&path, gateway.site.path().join("moved.db")).unwrap();
+    std::fs::write(&path, "").unwrap();
+    west.call(brief("25550000"));
+    await_written(&gateway, 2);
+    assert_eq!(column(&gateway.json("records"), "called"), json!(["25550000"]));
+}
+
+#[test]
+fn a_mistaken_time_zone_stops_an_export_but_no_other_command() {
+    let gateway = Gateway::run("exchange.point_code = 2000\n");
+    gateway.edit("", "exchange.time_zone = \"America/Montevido\"\n");
+    gateway.refuses("records --csv", 2, "time_zone");
+    gateway.edit("Montevido\"", "Montevideo");
+    gateway.refuses("records --csv", 2, "enlace.toml");
+    assert_eq!(gateway.ask("alarms"), "No alarms.\n");
+}
+
+#[test]
 fn an_export_that_is_not_read_holds_up_neither_records_nor_a_restart() {
     let mut transit = Transit::start("");
     transit.west.call_many(300);

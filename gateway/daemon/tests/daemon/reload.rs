@@ -87,7 +87,7 @@ fn a_bad_file_changes_nothing_and_says_why() {
     ] {
         gateway.edit(good, bad);
         gateway.refuses("reload", status, reason);
-        assert!(gateway.await_log("nothing has changed").contains(reason));
+        assert!(gateway.await_log("the old configuration stands").contains(reason));
         gateway.edit(bad, good);
     }
     assert!(west.call(brief(IN_EAST)).answered.is_some());

@@ -144,6 +144,17 @@ fn a_printer_is_fed_alarms_tickets_and_listings_even_those_that_it_missed() {
 }
 
 #[test]
+fn a_ticket_is_printed_while_a_trace_runs_on_the_same_port() {
+    let Transit { mut gateway, west, east: _east } = with_port("both");
+    let mut desk = Device::plug(&mut gateway);
+    desk.enter("");
+    desk.press("trace east\r");
+    desk.up_to("enlace\r\n");
+    west.call(from_an_agency(IN_EAST));
+    desk.up_to(" TICKET\r\n");
+}
+
+#[test]
 fn a_stalled_printer_is_an_alarm_and_holds_up_no_call_ticket_or_stop() {
     let Transit { mut gateway, west, east: _east } = with_port("both");
     let mut printer = Device::plug(&mut gateway);
