@@ -265,7 +265,7 @@ fn a_6_call_forwarding_with_an_announcement() {
         let events =
             [notify(OAnswer, Called), notify(ODisconnect, Calling), notify(ODisconnect, Called)];
         let logic = Logic::new()
-            .send([connect_to_resource(), play(message(MESSAGE))])
+            .send([send_charging(Charge::Tariff(7)), connect_to_resource(), play(message(MESSAGE))])
             .wait_for(OperationCode::SPECIALIZED_RESOURCE_REPORT)
             .send([
                 Operation::DisconnectForwardConnection,
@@ -279,10 +279,15 @@ fn a_6_call_forwarding_with_an_announcement() {
             (trigger.point, trigger.prefix, trigger.length) =
                 (DetectionPoint::AnalysedInformation, digits(ON_TUP), None);
         });
+        rig.when_called(ON_ISUP, answers().pulses(9));
         let caller = rig.call(dial(ON_TUP, talk(3)).reaching(digits(ON_ISUP)));
+        // Step 7: the caller pays the tariff of the number dialled, and nothing for the rest.
+        let charged = if from == From::Isup { (Some(TariffKey(7)), 0) } else { (None, 2) };
+        assert_eq!((caller.tariff, caller.pulses), charged, "{from:?}");
+        assert_eq!(rig.record().service_charging.as_deref(), Some("bill 44001234"));
         rig.expect(&format!(
             "> InitialDP called={ON_TUP} calling={CALLER} | event=AnalysedInformation
-             < ConnectToResource + PlayAnnouncement message=5
+             < SendChargingInformation + ConnectToResource + PlayAnnouncement tariff=7, message=5
              > SpecializedResourceReport
              < DisconnectForwardConnection + RequestReportBCSMEvent + FurnishChargingInformation + Connect
              > EventReportBCSM notify=OAnswer/2

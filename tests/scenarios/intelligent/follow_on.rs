@@ -111,7 +111,7 @@ fn a_caller_who_was_answered_free_is_not_charged_by_the_next_party() {
     rig.when_called(ON_TUP, Script::new().ring(Indicator::NoCharge).answer());
     rig.when_called(ON_ISUP, Script::new().ring(Indicator::Charge).answer().pulses(5));
     let caller = rig.freephone(key_and_stay(10));
-    assert_eq!((caller.charge, caller.pulses), (Some(Indicator::NoCharge), 0));
+    assert_eq!((caller.charge, rig.record().pulses), (Some(Indicator::NoCharge), 0));
 }
 
 #[test]

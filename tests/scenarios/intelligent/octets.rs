@@ -132,6 +132,17 @@ fn a_title_is_sent_for_translation_and_its_return_is_a_failure() {
 }
 
 #[test]
+fn a_reply_moves_its_dialogue_only_to_a_point_code_that_has_a_route() {
+    for (opc, given, taken) in [(3000, "b80b", "b80b"), (4001, "a10f", "a00f")] {
+        let mut lab = lab(|_| {});
+        call(&mut lab);
+        let activity_test = continued("a1 06 020101 020137").replace("a00f", given);
+        let result = &exchange(&mut lab, opc, &activity_test)[0];
+        assert!(result.starts_with(&octets(&OUTWARD.replace("a00f", taken))), "{result:02x?}");
+    }
+}
+
+#[test]
 fn only_a_configured_control_point_can_make_a_call() {
     let initiate = "62 21 48 01 aa 6c 1c a1 12 020101 020120 30 0a a0 08 04 06 0310 42002143 a1 06 020102 02011f";
     let mut lab = lab(|_| {});

@@ -152,3 +152,53 @@ fn a_trigger_can_have_the_caller_answered_for_its_keys() {
         );
     }
 }
+
+#[test]
+fn the_end_key_after_a_reply_of_full_length_does_not_end_the_next() {
+    let wanted =
+        CollectedDigits { end_of_reply_digit: Some(vec![0x0C].into()), ..CollectedDigits::new(4) };
+    let ask = PromptAndCollectUserInformationArg::new(Wanted::CollectedDigits(wanted));
+    let logic = (0..3).fold(Logic::new().send([connect_to_resource()]), |logic, _| {
+        let logic = logic.send([Operation::PromptAndCollect(ask.clone())]);
+        logic.wait_for(OperationCode::PROMPT_AND_COLLECT)
+    });
+    let mut rig = Rig::new(From::Isup, logic.end([release(Cause::NORMAL_CLEARING)]));
+    rig.freephone(keys(1, "1234C56CC"));
+    rig.expect(
+        "> InitialDP \n < \n < \n > Result digits=1234 \n < \n > Result digits=56 \n < \n > Error \n <",
+    );
+}
+
+#[test]
+fn a_caller_who_was_answered_for_its_keys_can_still_abandon() {
+    let logic = Logic::new()
+        .send([connect_to_resource(), prompt(tone(1, None), 1)])
+        .wait_for(OperationCode::PROMPT_AND_COLLECT)
+        .send([report([notify(OAbandon, Calling)]), connect(digits(SILENT))]);
+    let mut rig = Rig::with(From::Isup, Audio::Symbolic, logic, |config| {
+        trigger(config).answer_to_collect = true
+    });
+    let script = Script::new().wait_for(Cue::Answer).pause(seconds(1)).press(digits("1"));
+    rig.freephone(script.pause(seconds(3)).hang_up());
+    rig.expect("> InitialDP \n < \n > Result \n < \n > EventReportBCSM | OAbandon \n > TC-END");
+}
+
+#[test]
+fn a_mid_call_key_is_notified_once_though_it_is_armed_again_while_held() {
+    let key = || report([notify(OMidCall, Calling), notify(ODisconnect, Calling)]);
+    let logic = Logic::new().send([key(), connect(digits(ON_ISUP))]);
+    let logic = (0..3).fold(logic, |logic, _| logic.wait_for_event().send([key()]));
+    let mut rig = Rig::with(From::Isup, Audio::Real, logic, |_| {});
+    let script = Script::new().wait_for(Cue::Answer).pause(seconds(2)).press(digits("C"));
+    rig.freephone(script.pause(seconds(2)).hang_up());
+    let reports = rig.dialogue().into_iter().filter(|it| it.starts_with("> EventReportBCSM"));
+    assert_eq!(reports.filter(|it| it.contains("OMidCall")).count(), 1);
+}
+
+#[test]
+fn an_announcement_that_follows_an_error_is_played() {
+    let logic = Logic::new().add(enlace_inap::ErrorCode::MISSING_CUSTOMER_RECORD.component(1));
+    let mut rig = Rig::new(From::Tup, logic.end([connect_to_resource(), play(message(MESSAGE))]));
+    rig.freephone(Script::new().pause(seconds(10)).hang_up());
+    assert_eq!(rig.played(0)[0], (Tone::SpecialInformation, 2000));
+}

@@ -1,6 +1,6 @@
 //! Which calls meet a trigger, and call gapping.
 
-use enlace_inap::GapTreatment;
+use enlace_inap::{ControlType, GapTreatment};
 
 use super::{prelude::*, *};
 
@@ -142,6 +142,16 @@ fn a_gap_lets_one_call_through_in_each_interval_until_it_ends() {
     let causes: Vec<_> = (0..10).map(|_| rig.freephone(Script::new()).cause.unwrap().0).collect();
     assert_eq!(causes, [34, 34, 34, 17, 34, 34, 17, 34, 17, 17]);
     assert_eq!(rig.control_point.open_dialogues(), 0);
+}
+
+#[test]
+fn a_manual_gap_outlasts_one_for_overload_with_the_same_criteria() {
+    let Operation::CallGap(mut manual) = gap(1, -1, -1, None) else { unreachable!() };
+    manual.control_type = Some(ControlType::ManuallyInitiated);
+    let mut rig = Rig::new(From::Isup, translation());
+    rig.begin_dialogue(&Logic::new().send([Operation::CallGap(manual), gap(1, 1, 100, None)]));
+    rig.run(seconds(5));
+    assert_eq!(rig.freephone(talk(1)).cause, Some(Cause::SWITCHING_EQUIPMENT_CONGESTION));
 }
 
 #[test]

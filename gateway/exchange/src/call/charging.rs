@@ -360,8 +360,12 @@ impl Control<'_, '_> {
         if dropped && self.call.stage != Stage::Answered && self.call.record.pulses == 0 {
             self.call.record.tariff = None;
         }
-        if metering.answered_free {
-            metering.role = Role::Free;
+    }
+
+    /// A further party cannot charge a caller who was answered free.
+    pub(super) fn keep_free(&mut self) {
+        if self.call.metering.answered_free {
+            self.call.metering.role = Role::Free;
         }
     }
 

@@ -88,6 +88,12 @@ impl Collection {
         Progress::More
     }
 
+    /// The end key, if the reply is complete by its length, so that the party may yet press it.
+    pub(super) fn spare_end(&self, reply: Digits) -> Option<Digit> {
+        let by_length = reply == self.keys && reply.len() == *self.length.end();
+        self.end.get(0).filter(|_| by_length && self.end.len() == 1)
+    }
+
     pub(super) fn time_out(&self) -> Progress {
         if self.started { self.judge(self.keys) } else { Progress::Improper }
     }

@@ -213,7 +213,11 @@ impl Control<'_, '_> {
         use DetectionPoint::{Abandon, Disconnect};
         let cleared_back =
             self.service().on_hook.is_some() || self.call.timers.is_running(call::Timer::ClearBack);
-        let answered = self.call.answered.is_some() || self.service().waits_at_answer();
+        // A caller who was answered for its keys, or by an earlier party, can still abandon.
+        let connecting = self.call.stage != call::Stage::Answered
+            && self.service().armed(Abandon, Side::Calling).is_some();
+        let answered =
+            (self.call.answered.is_some() && !connecting) || self.service().waits_at_answer();
         self.disconnect_resource();
         self.end_connection(release);
         let then = Resumption::Finish(release.clone(), by);

@@ -81,7 +81,9 @@ impl Gaps {
             Some(GapTreatment::Both(both)) => (Some(both.information), Some(both.release_cause)),
         };
         let cause = cause.and_then(|octets| values::read_cause(&octets)).map(|(cause, _)| cause);
-        self.0.retain(|other| other.criteria != criteria && other.stands(now));
+        let overload = gap.control_type == Some(ControlType::ScpOverloaded);
+        let outranks = |other: &Gap| other.manual && overload;
+        self.0.retain(|other| (other.criteria != criteria || outranks(other)) && other.stands(now));
         if self.0.len() == GAPS {
             return Err("too many gaps are set");
         }

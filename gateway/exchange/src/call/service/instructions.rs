@@ -69,12 +69,12 @@ impl Control<'_, '_> {
     }
 
     pub(super) fn on_primitive(&mut self, primitive: Primitive) {
-        let Some(relationship) = &mut self.service().relationship else { return };
+        let service = self.call.service.get_or_insert_default();
+        let Some(relationship) = &mut service.relationship else { return };
         match primitive {
             Primitive::Continue(opening, components) => {
-                match relationship.dialogue.confirm(&opening) {
-                    true => self.carry_out(components),
-                    false => self.office.refuse_dialogue(&opening, self.io),
+                if self.office.confirm_dialogue(&mut relationship.dialogue, opening, self.io) {
+                    self.carry_out(components);
                 }
             }
             Primitive::End(components) => {
@@ -121,7 +121,9 @@ impl Control<'_, '_> {
         }
         // A control point that could not take a report may never give what the call needs of it.
         match (objection, &service.relationship) {
-            (Some(why), Some(it)) if it.controls() && !instructed => self.abort_dialogue(&why),
+            (Some(why), Some(it)) if it.controls() && !instructed && !service.is_interacting() => {
+                self.abort_dialogue(&why)
+            }
             (Some(why), Some(Relationship { control_point, .. })) => {
                 let from = control_point.clone();
                 self.complain(&from, &why);
@@ -344,6 +346,7 @@ impl Control<'_, '_> {
         }
         self.service().account.has_earlier_tariff = self.caller_has_tariff();
         self.record_last_party();
+        self.keep_free();
         let service = self.service();
         service.destination = Some(destination);
         service.presented = presented.after(service.inherited);

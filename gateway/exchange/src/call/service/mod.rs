@@ -22,7 +22,7 @@ mod triggers;
 
 use std::{collections::VecDeque, sync::Arc, time::Duration};
 
-use enlace_common::{Cause, Digits, Time};
+use enlace_common::{Cause, Digit, Digits, Time};
 use enlace_inap::{Operation, RequestedInformationType, values::Leg as Side};
 use enlace_mappings::{Backward, CallEvent, Initiator, NoticeKind, Release};
 use enlace_tcap::Dialogue;
@@ -102,6 +102,8 @@ pub(super) struct Service {
     resource: Option<Resource>,
     /// The circuit that has a receiver for keys.
     listening: Option<CircuitId>,
+    /// Until then, this key is the end of the last reply and no part of the next.
+    spare_end: Option<(Digit, Time)>,
     account: Account,
 }
 

@@ -112,9 +112,9 @@ impl Office {
         match (self.ssf.take(id), primitive) {
             (None, Primitive::Continue(opening, _)) => self.refuse_dialogue(&opening, io),
             (Some((mut dialogue, point, until)), Primitive::Continue(opening, components)) => {
-                if !dialogue.confirm(&opening) {
-                    self.refuse_dialogue(&opening, io);
-                } else if self.carry_out_without_call(&mut dialogue, &point, components, io) {
+                if self.confirm_dialogue(&mut dialogue, opening, io)
+                    && self.carry_out_without_call(&mut dialogue, &point, components, io)
+                {
                     return self.close_dialogue(dialogue, false, io);
                 }
                 self.flush_dialogue(&mut dialogue, io);

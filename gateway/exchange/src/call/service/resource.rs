@@ -12,7 +12,11 @@ use super::{
     collection::{Collection, Progress},
     programme::Programme,
 };
-use crate::{call::Control, config::DetectionPoint, plant::CircuitId};
+use crate::{
+    call::{Control, Stage},
+    config::DetectionPoint,
+    plant::CircuitId,
+};
 
 /// Announcements and prompts that can wait their turn.
 const TASKS: usize = 8;
@@ -239,12 +243,20 @@ impl Control<'_, '_> {
     }
 
     pub(super) fn collect_key(&mut self, circuit: CircuitId, key: Digit) {
+        let spare_end = self.service().spare_end.take();
+        if spare_end.is_some_and(|(end, until)| end == key && self.io.now < until) {
+            return;
+        }
         let prompting = self.call.timers.is_running(Timer::Programme.into());
         let ours = self.service().resource.as_ref().is_some_and(|it| it.circuit == circuit);
         if let Some(collection) =
             self.collection().filter(|it| ours && (it.interrupts || !prompting))
         {
             let progress = collection.press(key);
+            if let Progress::Done(reply) = progress {
+                let (end, patience) = (collection.spare_end(reply), collection.patience());
+                self.service().spare_end = end.zip(Some(self.io.now + patience));
+            }
             self.on_collected(progress);
         }
     }
@@ -288,15 +300,17 @@ impl Control<'_, '_> {
         self.time_control_point();
     }
 
-    /// Keeps a receiver where keys are wanted. It stays while the call is suspended: a new one
-    /// would hear a key that is still held down a second time.
+    /// Keeps a receiver where keys are wanted. It stays while the control point may soon want it
+    /// again: a new one would hear a key that is still held down a second time.
     pub(super) fn listen_for_keys(&mut self) {
         let collecting = self.collection().is_some();
         let mid_call = self.heeds_caller().then_some(self.call.incoming.circuit);
+        let answered = self.call.stage == Stage::Answered;
         let service = self.service();
+        let stays = service.suspension.is_some() || (answered && service.relationship.is_some());
         let wanted = (service.resource.as_ref().filter(|_| collecting).map(|it| it.circuit))
             .or(mid_call)
-            .or(service.listening.filter(|_| service.suspension.is_some()));
+            .or(service.listening.filter(|_| stays));
         let (before, key) = (service.listening, self.call.key);
         let wanted = wanted.filter(|&it| self.office.plant.holds(key, it));
         if before != wanted {

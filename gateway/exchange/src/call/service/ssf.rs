@@ -190,6 +190,25 @@ impl Office {
         send(out, io);
     }
 
+    /// Tells whether a Continue is of this dialogue, and refuses it if not. A point code that it
+    /// gives is taken up only if there is a route to it.
+    pub(super) fn confirm_dialogue(
+        &mut self,
+        dialogue: &mut Dialogue,
+        mut opening: Opening,
+        io: &mut Io<'_>,
+    ) -> bool {
+        let Peer { point_code, address } = &opening.peer;
+        if address.route_on_ssn && !self.ssf.reachable.contains(point_code) {
+            opening.peer = dialogue.peer().clone();
+        }
+        let confirmed = dialogue.confirm(&opening);
+        if !confirmed {
+            self.refuse_dialogue(&opening, io);
+        }
+        confirmed
+    }
+
     pub(super) fn refuse_dialogue(&mut self, opening: &Opening, io: &mut Io<'_>) {
         send(self.ssf.subsystem.refuse(opening, PAbortCause::UNRECOGNIZED_TRANSACTION_ID), io);
     }
