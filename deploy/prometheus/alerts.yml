@@ -1,4 +1,4 @@
-# Alert rules for a job named `enlace`. docs/troubleshooting.md says what to do about each.
+# Alert rules for a job named `enlace`. docs/troubleshooting.md explains the gateway's alarms.
 groups:
   - name: enlace
     rules:
