@@ -299,7 +299,8 @@ fn a_6_call_forwarding_with_an_announcement() {
         let original_called = [0x28, 0x06, 0x03, 0x10, 0x44, 0x00, 0x21, 0x43];
         assert!(iam.data.windows(8).any(|octets| octets == original_called));
         assert_eq!(rig.trunks[2].neighbour.take_outcomes().count(), 0);
-        assert_talked(&mut rig, &caller);
+        assert!(caller.heard_far_end && rig.outcome(1).heard_far_end);
+        assert!(matches!(&rig.notices()[..], [it] if it.starts_with("charging-discarded")));
         save(&rig, "forwarding", from);
     }
 }
