@@ -179,17 +179,17 @@ pub(super) fn overload(duration: Duration) -> anyhow::Result<Vec<Figure>> {
 /// Memory is compared with what it was a tenth of the way through, when caches are full.
 pub(super) fn soak(calls: u64) -> anyhow::Result<Vec<Figure>> {
     let mut load = holding(SMALL)?;
-    let mut resident_after = |calls| {
+    let mut memory_after = |calls| {
         cycle(&mut load, |load| load.counts().completed >= calls)?;
         await_records(&load)?;
-        load.gateway.resident_kib()
+        load.gateway.anonymous_kib()
     };
-    let (early, late) = (resident_after(calls / 10)?, resident_after(calls)?);
+    let (early, late) = (memory_after(calls / 10)?, memory_after(calls)?);
     let completed = load.counts().completed as f64;
     finish(load)?;
     Ok(vec![
         figure("soak_calls", completed, "completed and recorded, with every circuit idle after"),
-        figure("soak_early_mib", early / 1024.0, "resident memory after a tenth of them"),
+        figure("soak_early_mib", early / 1024.0, "heap and stacks after a tenth of them"),
         figure("soak_late_mib", late / 1024.0, "and after all"),
     ])
 }

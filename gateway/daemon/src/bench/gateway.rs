@@ -32,10 +32,19 @@ impl Gateway {
     }
 
     pub(super) fn resident_kib(&self) -> anyhow::Result<f64> {
+        self.status_kib("VmRSS:")
+    }
+
+    /// Without the program's own pages, whose eviction would hide a leak.
+    pub(super) fn anonymous_kib(&self) -> anyhow::Result<f64> {
+        self.status_kib("RssAnon:")
+    }
+
+    fn status_kib(&self, field: &str) -> anyhow::Result<f64> {
         let status = fs::read_to_string(format!("/proc/{}/status", self.process.id()))?;
         let line = status
             .lines()
-            .find_map(|line| line.strip_prefix("VmRSS:"))
+            .find_map(|line| line.strip_prefix(field))
             .context("the gateway has stopped")?;
         Ok(line.trim_end_matches("kB").trim().parse()?)
     }
