@@ -16,6 +16,7 @@ use enlace_neighbour::{Cue, Dial, Neighbour, Script};
 use fastrand::Rng;
 
 use super::{
+    freephone,
     scenarios::{SERVED, ms, number},
     stage::{FILE, Neighbours, Town, start_neighbours},
 };
@@ -107,7 +108,10 @@ fn keep_calling(
     {
         let mut towns = Town::ALL;
         random.shuffle(&mut towns);
-        let dial = random_call(&mut random, towns[0], towns[1]);
+        let dial = match towns[0] == freephone::SCENARIO.from && random.u8(..3) == 0 {
+            true => (freephone::SCENARIO.call)().0,
+            false => random_call(&mut random, towns[0], towns[1]),
+        };
         at(towns[0]).blocking_call(|node| place(node, dial))?;
         // So that `mcid` always has a call to identify.
         let nuisance = Dial::new(number(SERVED), Script::new().talk(ms(20_000)))

@@ -28,7 +28,10 @@ impl Gateway {
         self.phase.send_replace(Phase::Stopping);
         let wait = self.configuration().shutdown_wait;
         let calls = count(self.on_exchange(Exchange::close).await?, "call");
-        info!("stopping: every circuit is blocked; waiting up to {wait:?} for {calls}");
+        info!(
+            "stopping: every circuit is blocked; waiting up to {} s for {calls}",
+            wait.as_secs_f64()
+        );
         tokio::select! {
             biased;
             ended = self.until(|node| node.switch().calls_in_progress() == 0) => ended?,
