@@ -10,11 +10,13 @@ use std::{
 use anyhow::Context;
 
 use super::ConfigFile;
-use crate::config::Site;
-use crate::control::{
-    Command, Usage,
-    client::{self, Client},
-    records::Query,
+use crate::{
+    config::Site,
+    control::{
+        Command, Usage,
+        client::{self, Client},
+        records::Query,
+    },
 };
 
 pub(super) fn run(command: &Command, file: &ConfigFile) -> anyhow::Result<()> {

@@ -242,8 +242,8 @@ impl Control<'_, '_> {
 
     /// The meter ends with the connection. Its count is recorded whether or not it is reported.
     pub(super) fn close_account(&mut self) {
-        let withheld = take(&mut self.service().account.withheld_pulses);
         self.service().account.put_off_pulses();
+        let withheld = take(&mut self.service().account.withheld_pulses);
         if withheld > 0 {
             self.record_charging(&format!("withheld={withheld}"));
         }
