@@ -30,11 +30,16 @@ fn save(rig: &Rig, flow: &str, from: From) {
 
 #[track_caller]
 fn assert_talked(rig: &mut Rig, caller: &Outcome) -> Outcome {
+    assert_eq!(rig.notices(), [""; 0]);
+    assert_reached(rig, caller)
+}
+
+#[track_caller]
+fn assert_reached(rig: &mut Rig, caller: &Outcome) -> Outcome {
     let called = rig.outcome(1);
     assert_eq!(called.called, digits(ON_ISUP));
     assert_eq!(called.calling.map(|calling| calling.number.digits), Some(digits(CALLER)));
     assert!(caller.heard_far_end && called.heard_far_end, "{caller:?} {called:?}");
-    assert_eq!(rig.notices(), [""; 0]);
     called
 }
 
@@ -299,7 +304,7 @@ fn a_6_call_forwarding_with_an_announcement() {
         let original_called = [0x28, 0x06, 0x03, 0x10, 0x44, 0x00, 0x21, 0x43];
         assert!(iam.data.windows(8).any(|octets| octets == original_called));
         assert_eq!(rig.trunks[2].neighbour.take_outcomes().count(), 0);
-        assert!(caller.heard_far_end && rig.outcome(1).heard_far_end);
+        assert_reached(&mut rig, &caller);
         assert!(matches!(&rig.notices()[..], [it] if it.starts_with("charging-discarded")));
         save(&rig, "forwarding", from);
     }
