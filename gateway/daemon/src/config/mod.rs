@@ -76,26 +76,28 @@ pub(crate) struct Site {
 
 impl Site {
     pub(crate) fn of(path: &Path) -> Result<Self, ConfigError> {
-        let zone = |item: Option<&Item>| item.map_or(Ok(TimeZone::UTC), exchange::time_zone);
-        Ok(Self { state_dir: Self::state_dir(path)?, time_zone: one_key(path, "time_zone", zone)? })
+        exchange_keys(path, ["state_dir", "time_zone"], |[folder, zone]| {
+            let state_dir = state_dir(path, folder)?;
+            Ok(Self { state_dir, time_zone: zone.map_or(Ok(TimeZone::UTC), exchange::time_zone)? })
+        })
     }
 
     pub(crate) fn state_dir(path: &Path) -> Result<PathBuf, ConfigError> {
-        one_key(path, "state_dir", |item| state_dir(path, item))
+        exchange_keys(path, ["state_dir"], |[folder]| state_dir(path, folder))
     }
 }
 
-/// Reads a key of `[exchange]`, and passes over mistakes in the others: a file that is being edited
-/// must not cut the engineer off from the running gateway.
-fn one_key<T>(
+/// Reads some keys of `[exchange]`, and passes over mistakes in the others: a file that is being
+/// edited must not cut the engineer off from the running gateway.
+fn exchange_keys<T, const N: usize>(
     path: &Path,
-    key: &'static str,
-    read: impl FnOnce(Option<&Item>) -> Result<T, Invalid>,
+    keys: [&'static str; N],
+    read: impl FnOnce([Option<&Item>; N]) -> Result<T, Invalid>,
 ) -> Result<T, ConfigError> {
-    let source = Source::salvage(path, "exchange", key)?;
+    let source = Source::salvage(path, "exchange", &keys)?;
     let root = Item::root(&source.tree).any_table();
     let section = root.and_then(|root| root.read("exchange", Item::any_table));
-    let value = section.and_then(|section| read(section.as_ref().and_then(|it| it.get(key))));
+    let value = section.and_then(|section| read(keys.map(|key| section.as_ref()?.get(key))));
     value.map_err(|invalid| source.explain(invalid))
 }
 

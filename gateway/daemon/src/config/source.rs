@@ -38,16 +38,18 @@ impl Source {
         Self::new(path, &contents(path)?, variables())
     }
 
-    /// As [`Self::read`]; but of a file that is not valid TOML, it takes the lines that set this
-    /// key of one section.
-    pub(super) fn salvage(path: &Path, section: &str, key: &str) -> Result<Self, ConfigError> {
+    /// As [`Self::read`]; but of a file that is not valid TOML, it takes the lines that set these
+    /// keys of one section.
+    pub(super) fn salvage(path: &Path, section: &str, keys: &[&str]) -> Result<Self, ConfigError> {
         let octets = contents(path)?;
         Self::new(path, &octets, variables()).or_else(|error| {
             let text = decode(&octets).map_err(|_| error.clone())?;
             let setting = |line: &str| {
-                let (name, value) = line.split_once('=')?;
-                let name = name.rsplit('.').next()?.trim();
-                same_key(name, key).then(|| format!("{section}.{key} = {value}\n"))
+                let (key, value) = line.split_once('=')?;
+                let key = key.rsplit('.').next()?.trim();
+                keys.iter()
+                    .any(|known| same_key(key, known))
+                    .then(|| format!("{section}.{key} = {value}\n"))
             };
             let lines: String = text
                 .lines()

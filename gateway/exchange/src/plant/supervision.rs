@@ -55,7 +55,7 @@ impl Plant {
             let circuit = self.circuit(id);
             let group = &self.groups[circuit.group.0];
             let heard = match group.key {
-                GroupKey::R2(span) => self.spans[usize::from(span.0)].up == Some(true),
+                GroupKey::R2(_) => self.can_carry_speech(id),
                 _ => group.reachable,
             };
             heard && !circuit.started
