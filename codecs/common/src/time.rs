@@ -6,14 +6,20 @@ use std::{
     time::Duration,
 };
 
+use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 /// A point on a monotonic clock, real or virtual.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Time(u64);
 
 impl Time {
     pub const ZERO: Self = Self(0);
+
+    /// So long before this time, or [`Self::ZERO`] if there is no such time.
+    pub fn earlier_by(self, duration: Duration) -> Self {
+        Self(self.0.saturating_sub(duration.as_nanos().try_into().unwrap_or(u64::MAX)))
+    }
 }
 
 impl Add<Duration> for Time {
@@ -80,6 +86,11 @@ impl<T: Copy + Eq> Timers<T> {
 
     pub fn is_running(&self, timer: T) -> bool {
         self.0.iter().any(|&(_, running)| running == timer)
+    }
+
+    /// The running timers with their deadlines, in the order in which they expire.
+    pub fn iter(&self) -> impl Iterator<Item = (T, Time)> {
+        self.0.iter().map(|&(deadline, timer)| (timer, deadline))
     }
 
     /// When the first timer expires.

@@ -6,7 +6,10 @@ use std::sync::Arc;
 use enlace_common::{Cic, Digits};
 use enlace_mappings::Order;
 
-use crate::{CircuitName, Config, Gap, Listing, Prepared};
+use crate::{
+    CircuitName, Config, Gap, Listing, Prepared,
+    checkpoint::{Resumed, Resumption},
+};
 
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
@@ -23,8 +26,17 @@ pub enum Command {
     /// Limits the calls to a prefix, in place of any earlier limit on it.
     Gap(Gap),
     Ungap(Digits),
-    /// Blocks every circuit before a stop. Calls in progress go on.
+    /// Blocks every circuit, to empty the exchange. Calls in progress go on.
     Close,
+    /// Undoes [`Self::Close`]. A circuit that an engineer has blocked stays so.
+    Reopen,
+    /// Turns new calls away with cause 42, all but priority ones, so that a moment comes at which
+    /// [`Exchange::hand_over`](crate::Exchange::hand_over) succeeds.
+    RefuseNewCalls,
+    AdmitNewCalls,
+    /// Takes back the calls of the last exchange. Give it after the clock, the blocks and any
+    /// [`Self::Close`], and before any span or destination is up. Each call is saved again.
+    Resume(Arc<Resumption>),
     /// Releases every call, which writes its record.
     ReleaseAll,
 }
@@ -40,6 +52,7 @@ pub enum Reply {
     /// So many circuits were given the order.
     Ordered(usize),
     Listed(Box<Listing>),
+    Resumed(Resumed),
 }
 
 /// Some circuits of a route.

@@ -5,7 +5,9 @@ pub use enlace_common::{Slot, SpanId};
 use enlace_mappings::{CallEvent, Detector, Fault, Heard, Notice, Sound};
 use jiff::Timestamp;
 
-use crate::{CallRecord, CircuitName, Command, ControlError, Listing, Reply, Subject};
+use crate::{
+    CallRecord, CircuitName, Command, ControlError, Listing, Reply, Subject, checkpoint::SavedCall,
+};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
@@ -48,6 +50,9 @@ pub enum Output {
     Alarm(Subject, Fault, bool),
     /// A call event for a line of a terminal route.
     Terminal(CircuitName, CallEvent),
+    /// An answered call, in place of the last with the same `id`. Keep each of these before acting
+    /// on any other output of the same input or expiry, so that a crash cannot repeat a pulse.
+    Saved(SavedCall),
     /// What came of an [`Input::Command`].
     Reply(Result<Reply, ControlError>),
 }

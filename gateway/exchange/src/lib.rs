@@ -5,6 +5,7 @@
 
 mod agenda;
 mod call;
+pub mod checkpoint;
 mod command;
 pub mod config;
 mod exchange;

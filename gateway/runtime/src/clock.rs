@@ -1,19 +1,30 @@
 //! The one place where the signalling task reads the time.
 
-use std::{sync::LazyLock, time::Duration};
+use std::{
+    sync::LazyLock,
+    time::{Duration, Instant},
+};
 
 use enlace_common::Time;
 use jiff::{SignedDuration, Timestamp};
+use nix::time::ClockId;
 
-/// Shared by the nodes of a process, so that their times can be compared.
-static EPOCH: LazyLock<std::time::Instant> = LazyLock::new(std::time::Instant::now);
+/// A call that is taken over from another machine may have been answered before this one booted.
+const BEFORE_BOOT: Duration = Duration::from_hours(24 * 3650);
+
+/// One moment, as `Instant` and as [`Time`] have it.
+static EPOCH: LazyLock<(Instant, Time)> = LazyLock::new(|| {
+    let since_boot = ClockId::CLOCK_MONOTONIC.now().map_or(Duration::ZERO, Duration::from);
+    (Instant::now(), Time::ZERO + BEFORE_BOOT + since_boot)
+});
 
 const CHECK_INTERVAL: Duration = Duration::from_secs(1);
 /// A smaller difference between the two clocks is not taken for a step.
 const STEP: SignedDuration = SignedDuration::from_millis(250);
 
+/// The machine's monotonic clock. Until it boots again, every process reads the same time.
 pub fn now() -> Time {
-    Time::ZERO + EPOCH.elapsed()
+    EPOCH.1 + EPOCH.0.elapsed()
 }
 
 /// The time of day at `time`, going by the wall clock as it stands now.
@@ -23,7 +34,7 @@ pub fn timestamp(time: Time) -> Timestamp {
 }
 
 pub(crate) fn instant(time: Time) -> tokio::time::Instant {
-    (*EPOCH + (time - Time::ZERO)).into()
+    (EPOCH.0 + (time - EPOCH.1)).into()
 }
 
 /// Watches the wall clock for steps.
@@ -35,10 +46,6 @@ pub(crate) struct WallClock {
 }
 
 impl WallClock {
-    pub(crate) fn next_check(&self) -> Time {
-        self.next_check
-    }
-
     /// The time of day, the first time and whenever it has stepped.
     pub(crate) fn stepped(&mut self, now: Time) -> Option<Timestamp> {
         (now >= self.next_check).then(|| self.compare(now, timestamp(now))).flatten()

@@ -14,6 +14,10 @@ impl<S: Machine> Node<S> {
     #[deny(clippy::wildcard_enum_match_arm)]
     pub(crate) fn drain_outputs(&mut self) {
         let mut outputs = std::mem::take(&mut self.outputs);
+        // A call is saved before anything is done for it, so that a crash cannot repeat a pulse.
+        for saved in outputs.extract_if(.., |output| matches!(output, Output::Saved(_))) {
+            self.observers.tell(self.now, Observation::Output(&saved));
+        }
         for output in outputs.drain(..) {
             self.observers.tell(self.now, Observation::Output(&output));
             match output {
@@ -32,6 +36,7 @@ impl<S: Machine> Node<S> {
                 | Output::Listing(_)
                 | Output::Notice(..)
                 | Output::Terminal(..)
+                | Output::Saved(_)
                 | Output::Reply(_) => {}
                 unknown => error!(target: LOG_TARGET, "nothing acts on the output {unknown:?}"),
             }

@@ -88,10 +88,22 @@ impl<S: Machine + Send + 'static> Running<S> {
         tunings: Tunings,
         observers: Vec<Box<dyn Observer>>,
     ) -> Result<Self, EquipmentError> {
+        Self::spawn_with(name, exchange, equipment, tunings, observers, |_| {})
+    }
+
+    /// As [`Self::spawn_tuned`], with `prepare` run as in [`Node::start_with`].
+    pub fn spawn_with(
+        name: &str,
+        exchange: S,
+        equipment: Equipment,
+        tunings: Tunings,
+        observers: Vec<Box<dyn Observer>>,
+        prepare: impl FnOnce(&mut Node<S>) + Send + 'static,
+    ) -> Result<Self, EquipmentError> {
         let (report, started) = std::sync::mpsc::sync_channel(1);
         let (stop, stopped) = oneshot::channel::<()>();
         let node = async move {
-            let mut node = match Node::start(exchange, &equipment, observers) {
+            let mut node = match Node::start_with(exchange, &equipment, observers, prepare) {
                 Ok(node) => node,
                 Err(error) => return report.send(Err(error)).ok().and(None),
             };

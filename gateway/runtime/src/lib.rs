@@ -27,7 +27,9 @@ mod observer;
 pub mod transcript;
 mod transport;
 
-use std::{collections::BTreeMap, future::poll_fn, net::SocketAddr, pin::pin, sync::Weak};
+use std::{
+    collections::BTreeMap, future::poll_fn, net::SocketAddr, pin::pin, sync::Weak, time::Duration,
+};
 
 use enlace_common::{SpanId, Time};
 use enlace_exchange::{Input, Machine, Output, Sink};
@@ -51,6 +53,8 @@ pub use self::{
 };
 
 const JOBS: usize = 64;
+/// The longest time between turns. It is how closely an observer knows when a crash came.
+const HEARTBEAT: Duration = Duration::from_millis(100);
 /// Span events taken in one turn, so that a flood cannot hold the sockets up.
 const SPAN_EVENTS: usize = 1024;
 
@@ -81,6 +85,17 @@ impl<S: Machine> Node<S> {
         equipment: &Equipment,
         observers: Vec<Box<dyn Observer>>,
     ) -> Result<Self, EquipmentError> {
+        Self::start_with(exchange, equipment, observers, |_| {})
+    }
+
+    /// As [`Self::start`]. `prepare` runs once the exchange knows the time of day, and before
+    /// anything is open: it is where the calls of an earlier process are taken back.
+    pub fn start_with(
+        exchange: S,
+        equipment: &Equipment,
+        observers: Vec<Box<dyn Observer>>,
+        prepare: impl FnOnce(&mut Self),
+    ) -> Result<Self, EquipmentError> {
         let (sender, jobs) = mpsc::channel(JOBS);
         let now = now();
         let mut node = Self {
@@ -101,6 +116,7 @@ impl<S: Machine> Node<S> {
             stopping: false,
         };
         node.check_wall_clock();
+        prepare(&mut node);
         node.open(equipment).into_iter().next().map_or(Ok(node), Err)
     }
 
@@ -223,6 +239,6 @@ impl<S: Machine> Node<S> {
         self.transports.flush(&mut self.network);
         self.observers.flush(self.now);
         let deadlines = [self.exchange.deadline(), self.network.deadline()];
-        deadlines.into_iter().flatten().fold(self.wall.next_check(), Time::min)
+        deadlines.into_iter().flatten().fold(self.now + HEARTBEAT, Time::min)
     }
 }

@@ -38,7 +38,7 @@ impl<'a> Observation<'a> {
 pub trait Observer: Send {
     fn observe(&mut self, now: Time, observation: Observation<'_>);
 
-    /// Called after each turn, and at least once a second. Tells whether to keep the observer.
+    /// Called once a turn's messages are written, at least every 100 ms. Tells whether to keep the observer.
     fn flush(&mut self, _now: Time) -> bool {
         true
     }

@@ -123,7 +123,7 @@ impl Invariants {
                 // The world carries these out, and `at_rest` finds any sound or alarm that is left.
                 Output::Play(..) | Output::Listen(..) | Output::Alarm(..) => {}
                 // Whoever gave the command has read its reply.
-                Output::Reply(_) => {}
+                Output::Saved(_) | Output::Reply(_) => {}
                 Output::Terminal(..) => return Err(format!("{output:?} with no terminal route")),
                 _ => panic!("no invariant knows {output:?}"),
             }

@@ -98,6 +98,7 @@ impl<'a> Item<'a> {
             | Output::Notice(..)
             | Output::Alarm(..)
             | Output::Terminal(..)
+            | Output::Saved(_)
             | Output::Reply(_) => None,
             unknown => {
                 tracing::error!("the records do not know the output {unknown:?}");

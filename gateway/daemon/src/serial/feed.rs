@@ -50,6 +50,7 @@ impl Slip {
             | Output::Notice(..)
             | Output::Alarm(..)
             | Output::Terminal(..)
+            | Output::Saved(_)
             | Output::Reply(_) => None,
             unknown => {
                 tracing::error!("the printer does not know the output {unknown:?}");

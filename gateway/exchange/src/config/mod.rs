@@ -43,6 +43,8 @@ pub struct Config {
     pub holidays: Vec<Holiday>,
     /// New calls a second beyond which some are shed with cause 42, priority calls last.
     pub max_call_rate: Option<u32>,
+    /// The longest outage after which answered calls are taken back. With zero, none is saved.
+    pub resume_within: Duration,
     pub routes: Vec<Route>,
     pub dial_plan: Vec<Destination>,
     pub ported: Arc<Ported>,
@@ -63,6 +65,7 @@ impl Config {
             time_zone: TimeZone::UTC,
             holidays: Vec::new(),
             max_call_rate: None,
+            resume_within: Duration::ZERO,
             routes: Vec::new(),
             dial_plan: Vec::new(),
             ported: Arc::default(),

@@ -40,6 +40,14 @@ impl Exchange {
         self.take_turn(now, sink, |core, turn| core.install(&Prepared::new(&config), turn));
     }
 
+    /// All that another exchange needs to carry on from this instant, ringing calls included.
+    pub fn hand_over(
+        &self,
+        _now: Time,
+    ) -> Result<crate::checkpoint::Resumption, crate::checkpoint::CallsInSetUp> {
+        unimplemented!()
+    }
+
     /// See [`Command::Close`].
     pub fn close(&mut self, now: Time, sink: &mut dyn Sink) {
         self.take_turn(now, sink, |core, turn| core.office.plant.close(turn));
@@ -69,6 +77,12 @@ impl Core {
             Command::Gap(gap) => self.office.gap(gap, turn)?,
             Command::Ungap(prefix) => self.office.ungap(prefix, turn)?,
             Command::Close => self.office.plant.close(turn),
+            Command::Reopen
+            | Command::RefuseNewCalls
+            | Command::AdmitNewCalls
+            | Command::Resume(_) => {
+                unimplemented!()
+            }
             Command::ReleaseAll => self.release_all(turn),
         }
         Ok(Reply::Done)

@@ -1,0 +1,111 @@
+//! What one exchange leaves of its calls for the next, after a crash or an upgrade.
+//!
+//! An exchange whose [`resume_within`](crate::Config::resume_within) is not zero gives an
+//! [`Output::Saved`](crate::Output::Saved) whenever an answered call changes. Whoever drives it keeps
+//! the latest of each call, and gives them all to the next exchange in a [`Resumption`].
+
+use std::time::Duration;
+
+use bytes::Bytes;
+use enlace_common::Time;
+
+use crate::CallId;
+
+/// The version of the octets. A later release reads every earlier one.
+const VERSION: u8 = 1;
+
+/// One call, as octets that mean the same to any later process.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct SavedCall {
+    id: CallId,
+    ended: bool,
+    octets: Bytes,
+}
+
+impl SavedCall {
+    /// Takes what [`Self::octets`] gave. Only the heading is checked here, and the rest when the
+    /// call is resumed.
+    pub fn from_octets(octets: Bytes) -> Result<Self, Loss> {
+        let (&[version, ended], rest) = octets.split_first_chunk().ok_or(Loss::Damaged)?;
+        let id = rest.first_chunk().ok_or(Loss::Damaged)?;
+        match version {
+            VERSION => Ok(Self { id: CallId(u64::from_le_bytes(*id)), ended: ended != 0, octets }),
+            other => Err(Loss::Version(other)),
+        }
+    }
+
+    pub fn octets(&self) -> &Bytes {
+        &self.octets
+    }
+
+    pub fn id(&self) -> CallId {
+        self.id
+    }
+
+    /// Whether only the call's last record is left. Keep it until that record is safely written:
+    /// the next exchange gives the record again.
+    pub fn has_ended(&self) -> bool {
+        self.ended
+    }
+}
+
+/// What is known of how the last exchange ended.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Ending {
+    /// It stopped between two turns, and nothing that it sent or was sent is lost.
+    HandOver,
+    /// It died. All that it saved is here, but what it sent last may not have left.
+    Crash,
+    /// It was followed from another machine, and may have gone on unseen until now.
+    Unseen,
+}
+
+/// What an exchange takes over from the last one. See [`Command::Resume`](crate::Command::Resume).
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Resumption {
+    pub calls: Vec<SavedCall>,
+    /// The circuits that need no reset, as opaque octets. Only a hand-over has any.
+    pub circuits: Bytes,
+    /// When the last exchange was last known to have acted on all its outputs, by its own clock.
+    pub last_alive: Time,
+    /// How long ago that is. If it is not known exactly, give the most that it can be.
+    pub outage: Duration,
+    pub ending: Ending,
+}
+
+impl Resumption {
+    pub fn new(calls: Vec<SavedCall>, last_alive: Time, outage: Duration, ending: Ending) -> Self {
+        Self { calls, circuits: Bytes::new(), last_alive, outage, ending }
+    }
+}
+
+/// What came of a [`Resumption`].
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Resumed {
+    /// How many calls are in progress again.
+    pub calls: usize,
+    /// The others. They get no further record, and their circuits are reset.
+    pub lost: Vec<(CallId, Loss)>,
+}
+
+/// Why a saved call was not taken back.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Loss {
+    #[error("its checkpoint is damaged")]
+    Damaged,
+    #[error("its checkpoint has version {0}, and this enlace knows only version {VERSION}")]
+    Version(u8),
+    #[error("the outage was longer than `resume_within`")]
+    TooOld,
+    #[error("circuit {0} is gone from the configuration, or has changed")]
+    Circuit(crate::CircuitName),
+}
+
+/// So many calls are at a step from which no other exchange could carry on.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+#[error("{0} calls are still being set up")]
+pub struct CallsInSetUp(pub usize);
