@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use crate::{RATE, g711::SILENCE};
+use crate::{RATE, g711::SILENCE, saved};
 
 /// The most that is held: two seconds, for a reader that was kept from running.
 const CAPACITY: usize = 2 * RATE as usize;
@@ -33,6 +33,15 @@ impl ElasticStore {
     /// `depth` is how late, in octets, speech can come without a slip.
     pub fn new(depth: usize) -> Self {
         Self { octets: VecDeque::new(), depth, playing: false, lowest: usize::MAX, read: 0 }
+    }
+
+    pub fn save(&self) -> saved::ElasticStore {
+        let (front, back) = self.octets.as_slices();
+        saved::ElasticStore { octets: saved::Octets([front, back].concat()), playing: self.playing }
+    }
+
+    pub fn restore(&mut self, saved: saved::ElasticStore) {
+        (self.octets, self.playing) = (saved.octets.0.into(), saved.playing);
     }
 
     pub fn write(&mut self, octets: &[u8]) -> Option<Slip> {

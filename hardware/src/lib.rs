@@ -15,6 +15,7 @@ pub mod pattern;
 mod persistent;
 pub mod priority;
 pub mod satop;
+pub mod saved;
 pub mod tone;
 
 use std::time::Duration;

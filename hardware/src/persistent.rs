@@ -8,10 +8,14 @@ pub(crate) struct Persistent<const TIMES: u8> {
 }
 
 impl<const TIMES: u8> Persistent<TIMES> {
+    pub(crate) fn settled(value: bool) -> Self {
+        Self { value, contrary: 0 }
+    }
+
     pub(crate) fn observe(&mut self, value: bool) -> bool {
         self.contrary = if value == self.value { 0 } else { self.contrary + 1 };
         if self.contrary == TIMES {
-            *self = Self { value, contrary: 0 };
+            *self = Self::settled(value);
         }
         self.value
     }

@@ -91,6 +91,7 @@ interface! {
         GET_PARAMS = request_code_readwrite(5, Params);
         GETEVENT = request_code_read(8, i32);
         SPANSTAT = request_code_readwrite(10, SpanInfo);
+        GETCONF = request_code_readwrite(12, ConfInfo);
         SETCONF = request_code_readwrite(13, ConfInfo);
         SET_BUFINFO = request_code_write(27, BufferInfo);
         AUDIOMODE = request_code_write(32, i32);

@@ -5,6 +5,7 @@ use std::{
     fs::File,
     io::{self, Read, Write},
     os::fd::AsFd,
+    sync::Arc,
 };
 
 use nix::poll::{PollFd, PollFlags, PollTimeout};
@@ -28,7 +29,7 @@ impl fmt::Display for ChannelNumber {
 
 #[derive(Debug)]
 pub struct Channel {
-    file: File,
+    file: Arc<File>,
     number: ChannelNumber,
     /// The kernel's signalling type when the channel was opened.
     sigtype: i32,
@@ -72,6 +73,7 @@ impl Channel {
     /// Room for any frame that can be read.
     pub const FRAME_BUFFER: usize = 512;
 
+    /// Disturbs nothing that the channel is doing.
     pub(super) fn new(
         file: File,
         number: ChannelNumber,
@@ -81,8 +83,14 @@ impl Channel {
         if signalling == Signalling::Clear {
             abi::AUDIOMODE.call(&file, 1)?;
         }
-        let size =
-            if signalling == Signalling::Hdlc { Self::FRAME_BUFFER } else { Self::AUDIO_BLOCK };
+        Ok(Self { file: Arc::new(file), number, sigtype })
+    }
+
+    /// Gives the channel empty buffers, which also ends the repeating of a frame. Its bits and its
+    /// connection stay.
+    pub fn reset_buffers(&self) -> io::Result<()> {
+        let is_link = Signalling::of(self.sigtype).1 == Some(Signalling::Hdlc);
+        let size = if is_link { Self::FRAME_BUFFER } else { Self::AUDIO_BLOCK };
         let buffers = abi::BufferInfo {
             txbufpolicy: abi::POLICY_IMMEDIATE,
             rxbufpolicy: abi::POLICY_IMMEDIATE,
@@ -90,8 +98,13 @@ impl Channel {
             bufsize: size as i32,
             ..Default::default()
         };
-        abi::SET_BUFINFO.call(&file, buffers)?;
-        Ok(Self { file, number, sigtype })
+        abi::SET_BUFINFO.call(&self.file, buffers).map(drop)
+    }
+
+    /// The open channel itself. The kernel undoes its connection and sends idle bits only when the
+    /// last descriptor of it, in any process, is closed.
+    pub fn descriptor(&self) -> Arc<File> {
+        self.file.clone()
     }
 
     pub fn number(&self) -> ChannelNumber {
@@ -149,6 +162,13 @@ impl Channel {
         abi::SETCONF.call(&self.file, abi::ConfInfo { chan: 0, confno, confmode }).map(drop)
     }
 
+    /// The channel whose input the kernel sends here.
+    pub fn monitored(&self) -> io::Result<Option<ChannelNumber>> {
+        let conference = abi::GETCONF.call(&self.file, abi::ConfInfo::default())?;
+        Ok((conference.confmode == abi::CONF_DIGITALMON)
+            .then_some(ChannelNumber(conference.confno)))
+    }
+
     pub fn discard_input(&self) -> io::Result<()> {
         abi::FLUSH.call(&self.file, abi::FLUSH_READ).map(drop)
     }
@@ -159,7 +179,7 @@ impl Channel {
 
     /// The next block of audio, if there is one.
     pub fn read<'a>(&self, buffer: &'a mut [u8]) -> io::Result<Option<&'a [u8]>> {
-        Ok(unless_busy((&self.file).read(buffer))?.map(|length| &buffer[..length]))
+        Ok(unless_busy((&*self.file).read(buffer))?.map(|length| &buffer[..length]))
     }
 
     /// The next frame, if there is one, without its FCS.
@@ -169,7 +189,7 @@ impl Channel {
 
     /// Queues a block of audio; `false` if it must wait.
     pub fn write(&self, octets: &[u8]) -> io::Result<bool> {
-        Ok(unless_busy((&self.file).write(octets))?.is_some())
+        Ok(unless_busy((&*self.file).write(octets))?.is_some())
     }
 
     /// Queues a frame, with room for the FCS that the driver adds; `false` if it must wait.

@@ -3,6 +3,7 @@
 mod abi;
 mod channel;
 mod counts;
+mod kept;
 mod port;
 
 use std::{
@@ -15,7 +16,11 @@ pub use abi::assumptions;
 pub use channel::{Bits, Channel, ChannelNumber, Ready, poll};
 pub use counts::Counts;
 use counts::Slips;
-use nix::libc;
+pub use kept::KeptChannels;
+use nix::{
+    fcntl::{FcntlArg, OFlag, fcntl},
+    libc,
+};
 pub use port::Port;
 
 use crate::g704::{Defect, Errors};
@@ -134,10 +139,18 @@ pub struct Span {
 
 impl Span {
     pub fn open(number: u16) -> Result<Self, Error> {
+        Self::open_with(number, &KeptChannels::default())
+    }
+
+    /// As [`Span::open`], but a kept channel of the span spares the search for its numbers.
+    pub fn open_with(number: u16, kept: &KeptChannels) -> Result<Self, Error> {
         let mut span = Self { ctl: open(CTL_DEVICE)?, number, first: 0, slips: Slips::default() };
         check_span(number, &span.info().map_err(|_| Error::NoSpan(number))?)?;
         let is_first = |params: abi::Params| (params.spanno, params.chanpos) == (number.into(), 1);
-        span.first = (1..=MAX_CHANNEL)
+        span.first = kept
+            .first_of(number)
+            .into_iter()
+            .chain(1..=MAX_CHANNEL)
             .find(|&channel| span.params(channel).is_ok_and(is_first))
             .ok_or(Error::NoSpan(number))?;
         Ok(span)
@@ -153,11 +166,40 @@ impl Span {
             io::ErrorKind::ResourceBusy => Error::Busy(channel),
             _ => error.into(),
         })?;
+        let channel = self.wrap(file, channel, needed, params.sigtype)?;
+        channel.reset_buffers()?;
+        Ok(channel)
+    }
+
+    /// Takes the channel of a time slot from `kept`, if it is there, and leaves it as it is: bits,
+    /// connection and buffers.
+    pub fn kept_channel(
+        &self,
+        timeslot: u8,
+        needed: Signalling,
+        kept: &mut KeptChannels,
+    ) -> Result<Option<Channel>, Error> {
+        let channel = ChannelNumber(self.first + i32::from(timeslot) - 1);
+        let Some(file) = kept.take(channel.0) else { return Ok(None) };
+        let params = self.params(channel.0)?;
+        check_channel(self.number, &params, needed)?;
+        // The flag belongs to the open file, and systemd may clear it on those that it passes on.
+        fcntl(&file, FcntlArg::F_SETFL(OFlag::O_NONBLOCK)).map_err(io::Error::from)?;
+        self.wrap(file, channel, needed, params.sigtype).map(Some)
+    }
+
+    fn wrap(
+        &self,
+        file: File,
+        channel: ChannelNumber,
+        needed: Signalling,
+        sigtype: i32,
+    ) -> Result<Channel, Error> {
         // Opening puts the configured law in force, so it is read only now.
         if needed != Signalling::Hdlc && self.params(channel.0)?.curlaw != abi::LAW_ALAW {
             return Err(Error::MuLaw(channel));
         }
-        Ok(Channel::new(file, channel, needed, params.sigtype)?)
+        Ok(Channel::new(file, channel, needed, sigtype)?)
     }
 
     /// Reads the span's state from the driver. Fails once the span is gone.

@@ -5,7 +5,7 @@ use super::{Defect, MULTIFRAME, Persistent, REMOTE_MULTIFRAME_ALARM, SLOTS};
 #[derive(Debug, Clone, Default)]
 pub(super) struct CasReceiver {
     /// The number of the next frame, once aligned.
-    next: Option<usize>,
+    pub(super) next: Option<usize>,
     /// The last alignment signal was wrong, so this multiframe's bits are not believed.
     doubtful: bool,
     /// The slot in the last 16 frames: a one for each time that it was not all zeros.
@@ -14,6 +14,15 @@ pub(super) struct CasReceiver {
 }
 
 impl CasReceiver {
+    pub(super) fn resume(next: Option<usize>, remote_alarm: bool) -> Self {
+        Self {
+            next: next.map(|frame| frame % MULTIFRAME),
+            doubtful: false,
+            activity: u16::MAX,
+            remote_alarm: Persistent::settled(remote_alarm),
+        }
+    }
+
     pub(super) fn receive(&mut self, octet: u8, abcd: &mut [u8; SLOTS]) {
         let alignment_signal = octet >> 4 == 0;
         if self.next.is_none() && alignment_signal && self.activity & 1 == 1 {

@@ -2,7 +2,7 @@
 
 use crc::{Algorithm, Crc, Table};
 
-use super::{Errors, Frame, INTERNATIONAL, MULTIFRAME, SLOTS};
+use super::{Errors, Frame, INTERNATIONAL, MULTIFRAME, Persistent, SLOTS};
 
 pub(super) const SUBMULTIFRAME: usize = 8;
 /// Bit 1 of frames 1, 3, 5, 7, 9 and 11.
@@ -33,10 +33,12 @@ pub(super) struct FalseAlignment;
 #[derive(Debug, Clone, Default)]
 pub(super) struct CrcReceiver {
     /// The number of the next frame, once aligned.
-    next: Option<usize>,
+    pub(super) next: Option<usize>,
     searched: u8,
     /// Bit 1 of the latest odd frames.
     odd_bits: u16,
+    /// The alignment signal is no longer where it was found.
+    moved: Persistent<4>,
     frames: [Frame; SUBMULTIFRAME],
     /// How many of `frames` are known, and the C bits that came in them.
     known: usize,
@@ -49,6 +51,11 @@ pub(super) struct CrcReceiver {
 }
 
 impl CrcReceiver {
+    /// Checking begins again with the first whole sub-multiframe.
+    pub(super) fn resume(next: Option<usize>) -> Self {
+        Self { next: next.map(|frame| frame % MULTIFRAME), ..Self::default() }
+    }
+
     pub(super) fn is_aligned(&self) -> bool {
         self.next.is_some()
     }
@@ -62,6 +69,9 @@ impl CrcReceiver {
     ) -> Result<(), FalseAlignment> {
         let Some(number) = self.next else { return self.search(frame.unwrap_or(&[0; SLOTS]), odd) };
         self.next = Some((number + 1) % MULTIFRAME);
+        if odd && self.has_moved(frame, number) {
+            return Err(FalseAlignment);
+        }
         if let Some(frame) = frame {
             let kept = &mut self.frames[number % SUBMULTIFRAME];
             *kept = *frame;
@@ -73,6 +83,15 @@ impl CrcReceiver {
             errors.remote_crc4 += u64::from(matches!(number, 13 | 15) && frame[0] >> 7 == 0);
         }
         if number % SUBMULTIFRAME == SUBMULTIFRAME - 1 { self.check(errors) } else { Ok(()) }
+    }
+
+    /// Follows the alignment signal through an odd frame. A stream that starts again half a
+    /// multiframe away keeps its frames and its check bits right, so nothing else would show it.
+    fn has_moved(&mut self, frame: Option<&Frame>, number: usize) -> bool {
+        let expected = (ALIGNMENT_SIGNAL << 2) >> (7 - number / 2) & 1;
+        let bit = frame.map_or(expected, |frame| frame[0] >> 7);
+        self.odd_bits = self.odd_bits << 1 | u16::from(bit);
+        number == 11 && self.moved.observe(self.odd_bits & 0x3F != u16::from(ALIGNMENT_SIGNAL))
     }
 
     /// Looks for two alignment signals, a multiframe apart.

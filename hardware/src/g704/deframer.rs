@@ -4,7 +4,7 @@ use super::{
     BLOCKING, Block, CAS_SLOT, Defect, FAS, Format, Frame, INTERNATIONAL, NOT_FAS, Persistent,
     REMOTE_ALARM, SLOTS, cas::CasReceiver, crc4::CrcReceiver,
 };
-use crate::g711::SILENCE;
+use crate::{g711::SILENCE, saved};
 
 /// One alignment signal comes in every 512 bits, so that much is searched at a time.
 const DOUBLE_FRAME: usize = 2 * SLOTS;
@@ -69,6 +69,26 @@ impl Deframer {
             frames: 0,
             errors: Errors::default(),
         }
+    }
+
+    pub fn save(&self) -> saved::Deframer {
+        saved::Deframer {
+            alignment: self.alignment.as_ref().ok().map(Alignment::save),
+            stream: self.stream[..].into(),
+            unknown: self.unknown,
+            frames: self.received.block.0[..self.frames].as_flattened().into(),
+            abcd: self.received.abcd,
+        }
+    }
+
+    pub fn restore(&mut self, saved: saved::Deframer) {
+        let alignment = saved.alignment.map(|saved| Alignment::resume(self.format, &saved));
+        self.alignment = alignment.ok_or(Defect::LossOfSignal);
+        (self.stream, self.unknown) = (saved.stream.0, saved.unknown);
+        let frames = saved.frames.0.as_chunks().0;
+        self.frames = frames.len() % Block::FRAMES;
+        self.received.block.0[..self.frames].copy_from_slice(&frames[..self.frames]);
+        self.received.abcd = saved.abcd.map(|abcd| abcd & 0x0F);
     }
 
     /// Starts or stops looking for the CAS multiframe. The frame alignment stays.
@@ -166,6 +186,31 @@ impl Alignment {
     fn new(format: Format, shift: usize) -> Self {
         let (cas, crc4) = (format.cas.then(Default::default), format.crc4.then(Default::default));
         Self { shift, cas, crc4, ..Self::default() }
+    }
+
+    fn save(&self) -> saved::Alignment {
+        let cas = self.cas.as_ref();
+        saved::Alignment {
+            shift: self.shift,
+            odd: self.odd,
+            remote_alarm: self.remote_alarm.value,
+            cas_frame: cas.and_then(|cas| cas.next),
+            crc4_frame: self.crc4.as_ref().and_then(|crc4| crc4.next),
+            remote_multiframe_alarm: cas.and_then(CasReceiver::defect)
+                == Some(Defect::RemoteMultiframeAlarm),
+        }
+    }
+
+    fn resume(format: Format, saved: &saved::Alignment) -> Self {
+        let cas = || CasReceiver::resume(saved.cas_frame, saved.remote_multiframe_alarm);
+        Self {
+            shift: saved.shift % 8,
+            odd: saved.odd,
+            remote_alarm: Persistent::settled(saved.remote_alarm),
+            cas: format.cas.then(cas),
+            crc4: format.crc4.then(|| CrcReceiver::resume(saved.crc4_frame)),
+            ..Self::default()
+        }
     }
 
     /// Follows the overhead of a frame, or counts one that is unknown. An error ends the alignment.

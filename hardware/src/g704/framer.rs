@@ -5,6 +5,7 @@ use super::{
     REMOTE_ALARM, REMOTE_MULTIFRAME_ALARM, SLOTS,
     crc4::{self, ALIGNMENT_SIGNAL, SUBMULTIFRAME},
 };
+use crate::saved;
 
 /// Bits Sa4 to Sa8, and the x bits of slot 16: all unused.
 const SPARE: u8 = 0x1F;
@@ -27,6 +28,14 @@ pub struct Framer {
 impl Framer {
     pub fn new(format: Format) -> Self {
         Self { format, abcd: [BLOCKING; SLOTS], check: 0, errored: 0, reported: 0, defect: None }
+    }
+
+    pub fn save(&self) -> saved::Framer {
+        saved::Framer { abcd: self.abcd, check: self.check }
+    }
+
+    pub fn restore(&mut self, saved: saved::Framer) {
+        (self.abcd, self.check) = (saved.abcd.map(|abcd| abcd & 0x0F), saved.check & 0x0F);
     }
 
     pub fn set_cas(&mut self, cas: bool) {

@@ -4,6 +4,7 @@
 //! an abort. A few shifts find all of those in a word, and the bits between are copied whole.
 
 use super::{MAX_FRAME, MIN_FRAME, fcs};
+use crate::saved;
 
 /// The bits of a flag that look like data until its last one comes.
 const FLAG_HEAD: usize = 7;
@@ -50,6 +51,22 @@ impl Default for Deframer {
 }
 
 impl Deframer {
+    pub fn save(&self) -> saved::HdlcDeframer {
+        let whole = self.length.unwrap_or(0) / 8;
+        let frame = saved::Octets([&self.frame[..whole], &[self.partial as u8]].concat());
+        saved::HdlcDeframer { length: self.length, frame, history: self.history }
+    }
+
+    pub fn restore(&mut self, saved: saved::HdlcDeframer) {
+        *self = Self { history: saved.history, ..Self::default() };
+        if let Some((&partial, whole)) = saved.frame.0.split_last()
+            && saved.length.is_some_and(|length| length <= MAX_BITS && length / 8 == whole.len())
+        {
+            self.frame[..whole.len()].copy_from_slice(whole);
+            (self.length, self.partial) = (saved.length, partial.into());
+        }
+    }
+
     /// Delivers each frame that ends in these octets, without its FCS.
     pub fn push(&mut self, mut line: &[u8], deliver: &mut Deliver<'_>) {
         while let Some(&word) = line.first_chunk() {

@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 
 use super::fcs;
+use crate::saved;
 
 const FLAG: u8 = 0x7E;
 
@@ -22,6 +23,15 @@ impl Default for Framer {
 }
 
 impl Framer {
+    pub fn save(&self) -> saved::HdlcFramer {
+        let line = saved::Octets(self.line.iter().copied().collect());
+        saved::HdlcFramer { line, partial: self.partial, count: self.count }
+    }
+
+    pub fn restore(&mut self, saved: saved::HdlcFramer) {
+        *self = Self { line: saved.line.0.into(), partial: saved.partial, count: saved.count % 8 };
+    }
+
     /// Adds a frame, its FCS and the flag that closes it and opens the next.
     pub fn push(&mut self, frame: &[u8]) {
         let mut ones = 0;

@@ -19,7 +19,7 @@ pub(super) struct LossMonitor {
     lost: usize,
     lost_in_a_row: usize,
     /// How many of `recovery` are still to come.
-    awaited: usize,
+    pub(super) awaited: usize,
     congested: Persistent<SECONDS>,
 }
 
@@ -31,6 +31,11 @@ impl LossMonitor {
         let (packets, lost, lost_in_a_row, awaited, congested) = Default::default();
         let recovery = held + per_second / 10;
         Self { per_second, recovery, packets, lost, lost_in_a_row, awaited, congested }
+    }
+
+    pub(super) fn restore(&mut self, awaited: usize, congested: bool) {
+        self.awaited = awaited.min(self.recovery);
+        self.congested = Persistent::settled(congested);
     }
 
     pub(super) fn is_losing(&self) -> bool {

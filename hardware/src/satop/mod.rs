@@ -14,6 +14,8 @@ mod socket;
 pub use sequencer::{Counters, Payload, Sequencer};
 pub use socket::Socket;
 
+use crate::saved;
+
 const CONTROL_WORD: usize = 4;
 const L: u8 = 0x08;
 const R: u8 = 0x04;
@@ -32,6 +34,14 @@ impl Packetizer {
     /// The first sequence number should be random (RFC 4553 §4.3.1).
     pub fn new(payload_size: usize, sequence: u16) -> Self {
         Self { payload_size, sequence, stream: Vec::new(), packets: Vec::new() }
+    }
+
+    pub fn save(&self) -> saved::Packetizer {
+        saved::Packetizer { sequence: self.sequence, stream: self.stream[..].into() }
+    }
+
+    pub fn restore(&mut self, saved: saved::Packetizer) {
+        (self.sequence, self.stream) = (saved.sequence, saved.stream.0);
     }
 
     pub fn packet_size(&self) -> usize {

@@ -6,7 +6,7 @@
 use std::{collections::VecDeque, time::Duration};
 
 use super::{Malformed, loss::LossMonitor, parse};
-use crate::{g704::SLOTS, octets_in};
+use crate::{g704::SLOTS, octets_in, saved};
 
 /// A longer gap is not filled in: the far end has probably started again.
 const MAX_GAP: Duration = Duration::from_millis(500);
@@ -66,6 +66,21 @@ impl Sequencer {
             loss: LossMonitor::new(packets(Duration::from_secs(1)), packets(reorder_window)),
             counters: Counters::default(),
         }
+    }
+
+    pub fn save(&self) -> saved::Sequencer {
+        saved::Sequencer {
+            next: self.next,
+            held: self.held.iter().map(|payload| payload.clone().map(saved::Octets)).collect(),
+            awaited: self.loss.awaited,
+            congested: self.loss.is_congested(),
+        }
+    }
+
+    pub fn restore(&mut self, saved: saved::Sequencer) {
+        self.next = saved.next;
+        self.held = saved.held.into_iter().map(|payload| Some(payload?.0)).collect();
+        self.loss.restore(saved.awaited, saved.congested);
     }
 
     pub fn counters(&self) -> Counters {

@@ -4,6 +4,7 @@ use std::{
     io::{self, IoSliceMut},
     net::{SocketAddr, UdpSocket},
     os::fd::AsRawFd,
+    sync::Arc,
 };
 
 use nix::{
@@ -25,7 +26,7 @@ const MAX_READS: usize = 2048;
 /// segmentation and receive offload); on the wire they are ordinary datagrams.
 #[derive(Debug)]
 pub struct Socket {
-    socket: UdpSocket,
+    socket: Arc<UdpSocket>,
     packet_size: usize,
     segmenting: bool,
     exceeds_mtu: bool,
@@ -38,21 +39,33 @@ impl Socket {
     /// The socket is connected, so the kernel drops packets from anywhere but `remote`. Ours are
     /// marked [`Dscp::EF`], and never fragmented (RFC 4553 §4.2 and §8).
     pub fn open(local: SocketAddr, remote: SocketAddr, packet_size: usize) -> io::Result<Self> {
-        let explain =
-            |what: String| move |e: io::Error| io::Error::new(e.kind(), format!("{what}: {e}"));
         let socket = UdpSocket::bind(local).map_err(explain(format!("cannot bind to {local}")))?;
+        Self::adopt(Arc::new(socket), remote, packet_size)
+    }
+
+    /// As [`Socket::open`], with a socket that is bound already. Packets that wait in it are kept.
+    pub fn adopt(
+        socket: Arc<UdpSocket>,
+        remote: SocketAddr,
+        packet_size: usize,
+    ) -> io::Result<Self> {
         socket.connect(remote).map_err(explain(format!("cannot send to {remote}")))?;
         socket.set_nonblocking(true)?;
         setsockopt(&socket, sockopt::RcvBuf, &RECEIVE_BUFFER)?;
         Dscp::EF.mark(&socket)?;
         setsockopt(&socket, MtuDiscovery, &libc::IP_PMTUDISC_DO)?;
-        if local.is_ipv6() {
+        if socket.local_addr()?.is_ipv6() {
             setsockopt(&socket, sockopt::Ipv6DontFrag, &true)?;
         }
         // Both offloads only save time.
         let _ = setsockopt(&socket, sockopt::UdpGroSegment, &true);
         let segmenting = setsockopt(&socket, sockopt::UdpGsoSegment, &(packet_size as i32)).is_ok();
         Ok(Self { socket, packet_size, segmenting, exceeds_mtu: false })
+    }
+
+    /// The socket itself, to be passed to another process.
+    pub fn descriptor(&self) -> Arc<UdpSocket> {
+        self.socket.clone()
     }
 
     pub fn mark(&self, dscp: Dscp) -> io::Result<()> {
@@ -113,6 +126,10 @@ impl Socket {
         });
         Ok((message.bytes, segment.unwrap_or(message.bytes).max(1)))
     }
+}
+
+fn explain(what: String) -> impl FnOnce(io::Error) -> io::Error {
+    move |error| io::Error::new(error.kind(), format!("{what}: {error}"))
 }
 
 #[cfg(test)]
