@@ -5,6 +5,8 @@ use std::{collections::VecDeque, time::Duration};
 use enlace_common::Abcd;
 use enlace_hardware::g704::{BLOCKING, Block};
 
+use crate::snapshot::{SavedFilter, SavedPacer};
+
 /// Longer than a framer takes to notice a defect, so that the bits it garbles first are dropped.
 const PERSISTENCE: Duration = Duration::from_millis(8);
 /// A card reports loss of signal or AIS 2.5 s after the bits have turned to zeros or ones.
@@ -36,6 +38,16 @@ impl CasPacer {
     fn starting_from(code: u8) -> Self {
         let (age, waiting, changed_at) = Default::default();
         Self { latest: code, age, waiting, current: code, changed_at }
+    }
+
+    pub(crate) fn save(&self) -> SavedPacer {
+        let Self { current, changed_at, age, .. } = *self;
+        SavedPacer { current, changed_at, waiting: self.waiting.iter().copied().collect(), age }
+    }
+
+    pub(crate) fn resume(SavedPacer { current, changed_at, waiting, age }: SavedPacer) -> Self {
+        let latest = waiting.last().map_or(current, |&(code, _)| code);
+        Self { latest, age, waiting: waiting.into(), current, changed_at }
     }
 
     /// Advances the clock on which codes come.
@@ -85,6 +97,19 @@ impl Default for CasFilter {
 impl CasFilter {
     fn starting_from(code: u8) -> Self {
         Self { accepted: CasPacer::starting_from(code), present: code, lasted: Duration::ZERO }
+    }
+
+    pub(crate) fn save(&self) -> SavedFilter {
+        SavedFilter { accepted: self.accepted.save(), present: self.present, lasted: self.lasted }
+    }
+
+    pub(crate) fn resume(SavedFilter { accepted, present, lasted }: SavedFilter) -> Self {
+        Self { accepted: CasPacer::resume(accepted), present, lasted }
+    }
+
+    /// The bits that were last reported.
+    pub(crate) fn reported(&self) -> Abcd {
+        Abcd::masked(self.accepted.current)
     }
 
     /// Takes the bits after `elapsed` more of the line; `None` while the line is faulty.

@@ -143,7 +143,8 @@ impl Command {
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Event {
-    /// A span's state: first within 2 s of [`crate::Spans::add`], and then at each change.
+    /// A span's state: first within 2 s of [`crate::Spans::add`], and then at each change. A
+    /// span that goes on from a snapshot reports at once the state that it had.
     State(SpanId, SpanState),
     /// The bits received on a CAS slot changed. None is reported while the line is faulty, and
     /// each `State(_, Up)` is followed at once by the current bits of every CAS slot.
@@ -204,6 +205,22 @@ impl SpanAlarm {
             Self::Loopback => "loopback",
             Self::PacketLoss => "packet-loss",
         }
+    }
+
+    pub(crate) fn named(name: &str) -> Option<Self> {
+        let all = [
+            Self::Overrun,
+            Self::DeviceLost,
+            Self::LossOfSignal,
+            Self::Ais,
+            Self::LossOfFrame,
+            Self::LossOfMultiframe,
+            Self::RemoteAlarm,
+            Self::RemoteMultiframeAlarm,
+            Self::Loopback,
+            Self::PacketLoss,
+        ];
+        all.into_iter().find(|alarm| alarm.name() == name)
     }
 }
 

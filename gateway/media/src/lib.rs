@@ -8,14 +8,17 @@
 
 mod audio;
 mod cas;
+mod clock;
 mod dahdi;
 mod engine;
 mod handle;
 mod io;
 mod link;
+mod opening;
 mod queues;
 mod recording;
 mod satop;
+mod snapshot;
 mod span;
 mod supervision;
 mod switch;
@@ -28,6 +31,7 @@ pub use io::{
     Clock, Command, Driver, Event, SatopSettings, SlotPlan, SlotUse, SpanAlarm, SpanCounters,
     SpanError, SpanSettings, SpanState,
 };
+pub use opening::{CardChannels, Frozen, Opening};
 pub use recording::{Recording, RecordingError, Recordings};
 pub use switch::MediaSwitch;
 pub use system_conf::system_conf;

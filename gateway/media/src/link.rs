@@ -4,11 +4,12 @@ use std::{collections::VecDeque, sync::Arc, time::Duration};
 
 use bytes::Bytes;
 use enlace_common::Slot;
-use enlace_hardware::{hdlc::FrameError, octets_in};
+use enlace_hardware::{hdlc::FrameError, octets_in, saved::Octets};
 
 use crate::{
     Event,
     queues::{Outbox, Shared},
+    snapshot::SavedLink,
 };
 
 /// A unit this short is a FISU or an LSSU.
@@ -54,6 +55,28 @@ impl Link {
             total_good: 0,
             total_errored: 0,
         }
+    }
+
+    pub(crate) fn save(&self) -> SavedLink {
+        let octets = |unit: &Bytes| Octets::from(&unit[..]);
+        let count = |units: u32| units.try_into().unwrap_or(u16::MAX);
+        SavedLink {
+            queue: self.queue.iter().map(octets).collect(),
+            fill: self.fill.as_ref().map(octets),
+            last: self.last.as_ref().map(octets),
+            counting_octets: self.counted.is_some(),
+            good: count(self.good),
+            errored: count(self.errored),
+        }
+    }
+
+    pub(crate) fn restore(&mut self, saved: SavedLink) {
+        let unit = |octets: Octets| Bytes::from(octets.0);
+        let queue = saved.queue.into_iter().map(unit);
+        self.queue = queue.filter(|unit| self.shared.reserve(self.slot.timeslot, unit)).collect();
+        (self.fill, self.last) = (saved.fill.map(unit), saved.last.map(unit));
+        self.counted = saved.counting_octets.then_some(0);
+        (self.good, self.errored) = (saved.good.into(), saved.errored.into());
     }
 
     pub(crate) fn push(&mut self, unit: Bytes) {

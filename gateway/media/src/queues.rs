@@ -4,12 +4,14 @@
 //! fails. Everything that comes with traffic is counted against [`LIMIT`].
 
 use std::{
+    io,
+    os::fd::AsFd,
     sync::{
         Arc, Mutex,
         atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed},
         mpsc,
     },
-    time::Instant,
+    time::{Duration, Instant},
 };
 
 use enlace_common::{SpanId, Timeslot};
@@ -17,7 +19,8 @@ use enlace_hardware::{Dscp, g704::SLOTS};
 use tokio::sync::mpsc::UnboundedSender;
 
 use crate::{
-    Command, Event, Recordings, SpanCounters,
+    CardChannels, Command, Event, Frozen, Recordings, SpanCounters,
+    snapshot::Snapshot,
     span::{Replan, Span},
 };
 
@@ -37,7 +40,7 @@ pub(crate) struct Request {
 }
 
 pub(crate) enum Action {
-    Add(Box<Span>),
+    Add(Addition),
     /// The sender is dropped once the span is closed.
     Remove(SpanId, mpsc::Sender<()>),
     Replan(SpanId, Box<Replan>),
@@ -46,7 +49,38 @@ pub(crate) enum Action {
     Recordings(Recordings),
     /// Stands where commands for this span were dropped.
     Overrun(SpanId),
+    Freeze(mpsc::Sender<Standstill>),
+    Thaw,
+    WatchCards(CardWatcher),
 }
+
+/// Spans that start together.
+pub(crate) struct Addition {
+    pub(crate) spans: Vec<Span>,
+    /// Not counted against [`LIMIT`].
+    pub(crate) commands: Vec<Command>,
+    /// When their next block was due in the process before, on the monotonic clock.
+    pub(crate) due: Option<Duration>,
+}
+
+/// The spans as the thread left them when it froze.
+pub(crate) struct Standstill {
+    pub(crate) snapshot: Snapshot,
+    pub(crate) descriptors: Vec<Descriptor>,
+}
+
+impl Standstill {
+    pub(crate) fn duplicate(self) -> io::Result<Frozen> {
+        let copies = self.descriptors.iter().map(|it| it.as_fd().try_clone_to_owned());
+        Ok(Frozen {
+            snapshot: self.snapshot.encode()?,
+            descriptors: copies.collect::<Result<_, _>>()?,
+        })
+    }
+}
+
+pub(crate) type Descriptor = Arc<dyn AsFd + Send + Sync>;
+pub(crate) type CardWatcher = Box<dyn FnMut(CardChannels) + Send>;
 
 /// How many commands and how many events are waiting.
 #[derive(Debug, Default)]

@@ -6,19 +6,24 @@
 use std::{
     hash::{BuildHasher, RandomState},
     io,
+    net::SocketAddr,
+    sync::Arc,
     time::Duration,
 };
 
 use enlace_common::{Abcd, SpanId, Timeslot};
 use enlace_hardware::{
     Dscp,
-    g704::{self, Block, Defect, Format, Received},
+    g704::{self, BLOCKING, Block, Defect, Format, Received},
     hdlc,
     satop::{Malformed, Packetizer, Payload, Sequencer, Socket},
 };
 
 use crate::{
     Clock, Event, SatopSettings, SlotUse, SpanAlarm, SpanCounters, SpanSettings,
+    opening::Inheritance,
+    queues::Descriptor,
+    snapshot::{SavedLine, SavedSatop},
     span::{Context, Line, Replan, Slots, is_dead},
     switch::Source,
 };
@@ -33,6 +38,7 @@ pub(crate) struct SatopLine {
     name: String,
     settings: SatopSettings,
     socket: Socket,
+    dscp: Dscp,
     sequencer: Sequencer,
     deframer: g704::Deframer,
     framer: g704::Framer,
@@ -49,7 +55,11 @@ pub(crate) struct SatopLine {
 }
 
 impl SatopLine {
-    pub(crate) fn open(settings: &SatopSettings, span: &SpanSettings) -> io::Result<Self> {
+    pub(crate) fn open(
+        settings: &SatopSettings,
+        span: &SpanSettings,
+        inheritance: &mut Inheritance,
+    ) -> io::Result<Self> {
         let (sizes, jitters) = (SatopSettings::PACKET_SIZES, SatopSettings::JITTERS);
         if !sizes.contains(&settings.packet_size) || !jitters.contains(&settings.jitter) {
             let problem =
@@ -60,10 +70,16 @@ impl SatopLine {
         let links = span.slots.iter().filter(|&(_, usage)| usage == SlotUse::Hdlc).count();
         let packetizer =
             Packetizer::new(settings.packet_size, RandomState::new().hash_one(0) as u16);
+        let (remote, size) = (settings.remote, packetizer.packet_size());
+        let socket = match inheritance.socket(settings.local) {
+            Some(socket) => Socket::adopt(Arc::new(socket), remote, size)?,
+            None => Socket::open(settings.local, remote, size)?,
+        };
         Ok(Self {
             name: span.name.clone(),
             settings: settings.clone(),
-            socket: Socket::open(settings.local, settings.remote, packetizer.packet_size())?,
+            socket,
+            dscp: Dscp::EF,
             // A late packet must be given up before the jitter buffer has run dry.
             sequencer: Sequencer::new(settings.packet_size, settings.jitter / 2),
             deframer: g704::Deframer::new(format),
@@ -205,6 +221,7 @@ impl Line for SatopLine {
     }
 
     fn mark(&mut self, dscp: Dscp) {
+        self.dscp = dscp;
         if let Err(error) = self.socket.mark(dscp) {
             tracing::warn!(target: LOG_TARGET, span = %self.name, "packets cannot be marked {dscp}: {error}");
         }
@@ -231,6 +248,63 @@ impl Line for SatopLine {
             packets_discarded: packets.discarded,
             ..self.deframer.errors().into()
         }
+    }
+
+    fn save(&self, slots: &Slots) -> SavedLine {
+        let SatopSettings { local, remote, packet_size, crc4, .. } = self.settings;
+        let hdlc = slots.links.iter().zip(self.hdlc_in.iter().zip(&self.hdlc_out)).map(
+            |(link, (deframer, framer))| (link.slot.timeslot.get(), deframer.save(), framer.save()),
+        );
+        SavedLine::Satop(Box::new(SavedSatop {
+            local,
+            remote,
+            packet_size,
+            crc4,
+            sequencer: self.sequencer.save(),
+            deframer: self.deframer.save(),
+            framer: self.framer.save(),
+            packetizer: self.packetizer.save(),
+            hdlc: hdlc.collect(),
+        }))
+    }
+
+    fn restore(&mut self, saved: SavedLine, slots: &Slots) -> bool {
+        let SavedLine::Satop(saved) = saved else { return false };
+        let SatopSettings { local, remote, packet_size, crc4, .. } = self.settings;
+        // The scope of an IPv6 address is not saved.
+        let ends = |ends: [SocketAddr; 2]| ends.map(|end| (end.ip(), end.port()));
+        if ends([saved.local, saved.remote]) != ends([local, remote])
+            || (saved.packet_size, saved.crc4) != (packet_size, crc4)
+        {
+            return false;
+        }
+        self.sequencer.restore(saved.sequencer);
+        self.deframer.restore(saved.deframer);
+        self.framer.restore(saved.framer);
+        self.packetizer.restore(saved.packetizer);
+        for timeslot in Timeslot::all().filter(|&timeslot| !slots.has_cas(timeslot)) {
+            self.framer.set_abcd(timeslot.index(), BLOCKING);
+        }
+        for (number, deframer, framer) in saved.hdlc {
+            if let Some(at) = slots.links.iter().position(|it| it.slot.timeslot.get() == number) {
+                self.hdlc_in[at].restore(deframer);
+                self.hdlc_out[at].restore(framer);
+            }
+        }
+        true
+    }
+
+    fn thaw(&mut self, _cx: &mut Context) {
+        let size = self.packetizer.packet_size();
+        match Socket::adopt(self.socket.descriptor(), self.settings.remote, size) {
+            Ok(socket) => self.socket = socket,
+            Err(error) => tracing::warn!(target: LOG_TARGET, span = %self.name, "{error}"),
+        }
+        self.mark(self.dscp);
+    }
+
+    fn socket(&self) -> Option<Descriptor> {
+        Some(self.socket.descriptor())
     }
 }
 

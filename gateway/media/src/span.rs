@@ -11,18 +11,21 @@ use bytes::Bytes;
 use enlace_common::{Abcd, Slot, SpanId, Timeslot};
 use enlace_hardware::{
     Dscp,
-    dahdi::ChannelNumber,
+    dahdi::{ChannelNumber, KeptChannels},
     g704::{BLOCKING, SLOTS},
+    saved,
 };
 
 use crate::{
-    Driver, Event, MediaSwitch, SlotPlan, SlotUse, SpanAlarm, SpanCounters, SpanSettings,
-    SpanState,
+    CardChannels, Driver, Event, MediaSwitch, SlotPlan, SlotUse, SpanAlarm, SpanCounters,
+    SpanSettings, SpanState,
     cas::CasFilter,
     dahdi::{Card, DahdiLine},
     link::Link,
-    queues::{Outbox, Shared},
+    opening::Inheritance,
+    queues::{Descriptor, Outbox, Shared},
     satop::SatopLine,
+    snapshot::{self, SavedLine, SavedSpan},
     supervision::Supervisor,
 };
 
@@ -31,13 +34,15 @@ const PUBLISH: Duration = Duration::from_millis(100);
 
 /// The state of the spans' thread that every span works on.
 pub(crate) struct Context {
-    /// Since the thread started, and since its last wake as far as that counts toward alarms.
+    /// The monotonic clock, and the time since the last wake as far as that counts toward alarms.
     pub(crate) now: Duration,
     pub(crate) elapsed: Duration,
     pub(crate) switch: MediaSwitch,
     pub(crate) outbox: Outbox,
     /// The slots that are on cards, for connections in the kernel.
     pub(crate) channels: BTreeMap<Slot, ChannelNumber>,
+    /// Channels of a card have been opened or closed in this wake.
+    pub(crate) cards_changed: bool,
     pub(crate) buffer: Vec<u8>,
 }
 
@@ -65,6 +70,26 @@ pub(crate) trait Line: Send {
 
     /// The counters that only the driver knows.
     fn counters(&self) -> SpanCounters;
+
+    fn save(&self, slots: &Slots) -> SavedLine;
+
+    /// Goes on from where another process stopped; `false` if that was another line.
+    fn restore(&mut self, saved: SavedLine, slots: &Slots) -> bool;
+
+    /// Called once, when the commands of the opening are in force. Only from here on may the line
+    /// disturb what another process has left.
+    fn start(&mut self, _cx: &mut Context) {}
+
+    /// Undoes whatever a successor that failed has done to the descriptors.
+    fn thaw(&mut self, cx: &mut Context);
+
+    fn socket(&self) -> Option<Descriptor> {
+        None
+    }
+
+    fn channels(&self) -> CardChannels {
+        Vec::new()
+    }
 }
 
 /// The slots of a span by their use, in ascending order.
@@ -93,6 +118,10 @@ impl Slots {
                 self.cas.push(kept.unwrap_or((slot, CasFilter::default())));
             }
         }
+    }
+
+    pub(crate) fn has_cas(&self, timeslot: Timeslot) -> bool {
+        self.cas.iter().any(|(slot, _)| slot.timeslot == timeslot)
     }
 
     /// Takes the ABCD bits, by time slot, after `elapsed` more of the line; `None` in a defect.
@@ -131,7 +160,7 @@ impl Replan {
             settings.slots.iter().filter(|&(timeslot, _)| old.get(timeslot).is_none()).collect();
         let added = match settings.driver {
             Driver::Dahdi { number } if added != SlotPlan::default() => {
-                Some(Card::open(id, number, added)?)
+                Some(Card::open(id, number, added, &mut KeptChannels::default())?)
             }
             _ => None,
         };
@@ -141,6 +170,7 @@ impl Replan {
 
 pub(crate) struct Span {
     id: SpanId,
+    name: String,
     line: Box<dyn Line>,
     slots: Slots,
     supervisor: Supervisor,
@@ -148,6 +178,8 @@ pub(crate) struct Span {
     overrun_until: Duration,
     published_at: Duration,
     alarms: u64,
+    /// Inherited speech, until the connections that it belongs to are made again.
+    speech: Vec<(u8, saved::ElasticStore)>,
 }
 
 impl Span {
@@ -155,16 +187,99 @@ impl Span {
         id: SpanId,
         settings: &SpanSettings,
         shared: Arc<Shared>,
+        inheritance: &mut Inheritance,
     ) -> io::Result<Self> {
         check(settings)?;
         let line: Box<dyn Line> = match &settings.driver {
-            Driver::Satop(satop) => Box::new(SatopLine::open(satop, settings)?),
-            &Driver::Dahdi { number } => Box::new(DahdiLine::open(id, number, settings)?),
+            Driver::Satop(satop) => Box::new(SatopLine::open(satop, settings, inheritance)?),
+            &Driver::Dahdi { number } => {
+                Box::new(DahdiLine::open(id, number, settings, &mut inheritance.channels)?)
+            }
         };
         let mut slots = Slots::default();
         slots.follow(id, settings.slots, &shared);
-        let (supervisor, overrun_until, published_at) = Default::default();
-        Ok(Self { id, line, slots, supervisor, shared, overrun_until, published_at, alarms: 0 })
+        let mut span = Self {
+            id,
+            name: settings.name.clone(),
+            line,
+            slots,
+            supervisor: Supervisor::default(),
+            shared,
+            overrun_until: Duration::ZERO,
+            published_at: Duration::ZERO,
+            alarms: 0,
+            speech: Vec::new(),
+        };
+        if let Some(saved) = inheritance.span(&settings.name) {
+            span.restore(saved);
+        }
+        Ok(span)
+    }
+
+    pub(crate) fn save(&self, cx: &mut Context) -> SavedSpan {
+        let Slots { speech, links, cas } = &self.slots;
+        let waiting = |&slot: &Slot| Some((slot.timeslot.get(), cx.switch.store(slot)?.save()));
+        SavedSpan {
+            name: self.name.clone(),
+            line: self.line.save(&self.slots),
+            supervisor: self.supervisor.save(),
+            overrun_until: self.overrun_until,
+            filters: cas.iter().map(|(slot, it)| (slot.timeslot.get(), it.save())).collect(),
+            links: links.iter().map(|link| (link.slot.timeslot.get(), link.save())).collect(),
+            speech: speech.iter().filter_map(waiting).collect(),
+        }
+    }
+
+    /// As in a change of plan, a slot that keeps its use keeps its state.
+    fn restore(&mut self, mut saved: SavedSpan) {
+        if !self.line.restore(saved.line, &self.slots) {
+            return;
+        }
+        self.supervisor = Supervisor::resume(&saved.supervisor);
+        (self.overrun_until, self.speech) = (saved.overrun_until, saved.speech);
+        for (slot, filter) in &mut self.slots.cas {
+            if let Some(saved) = snapshot::take(&mut saved.filters, slot.timeslot) {
+                *filter = CasFilter::resume(saved);
+            }
+        }
+        for link in &mut self.slots.links {
+            if let Some(saved) = snapshot::take(&mut saved.links, link.slot.timeslot) {
+                link.restore(saved);
+            }
+        }
+    }
+
+    /// Called once the commands of the opening are in force. Reports a state that was inherited.
+    pub(crate) fn start(&mut self, cx: &mut Context) {
+        let mut speech = std::mem::take(&mut self.speech);
+        for &slot in &self.slots.speech {
+            if let Some(saved) = snapshot::take(&mut speech, slot.timeslot)
+                && let Some(store) = cx.switch.store(slot)
+            {
+                store.restore(saved);
+            }
+        }
+        self.line.start(cx);
+        if let Some(state) = self.supervisor.state() {
+            cx.outbox.send(Event::State(self.id, state));
+        }
+        if self.supervisor.is_up() {
+            for (slot, filter) in &self.slots.cas {
+                cx.outbox.send(Event::Line(*slot, filter.reported()));
+            }
+        }
+    }
+
+    pub(crate) fn thaw(&mut self, cx: &mut Context) {
+        self.line.thaw(cx);
+    }
+
+    pub(crate) fn channels(&self) -> CardChannels {
+        self.line.channels()
+    }
+
+    pub(crate) fn descriptors(&self) -> impl Iterator<Item = Descriptor> {
+        self.channels().into_iter().map(|channel| channel as Descriptor).chain(self.line.socket())
     }
 
     pub(crate) fn id(&self) -> SpanId {

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use enlace_hardware::g704::Defect;
 
-use crate::{SpanAlarm, SpanState};
+use crate::{SpanAlarm, SpanState, snapshot::SavedSupervisor};
 
 /// How much longer a line must be faulty than sound before its calls are cleared.
 const FAILURE: Duration = Duration::from_millis(500);
@@ -37,6 +37,32 @@ pub(crate) struct Supervisor {
 }
 
 impl Supervisor {
+    pub(crate) fn save(&self) -> SavedSupervisor {
+        SavedSupervisor {
+            state: self.state.map(|state| state.to_string()),
+            condition: self.condition.map(|alarm| alarm.name().into()),
+            lasted: self.lasted,
+            excess: self.excess,
+        }
+    }
+
+    pub(crate) fn resume(saved: &SavedSupervisor) -> Self {
+        let state = |name: &str| match name {
+            "up" => Some(SpanState::Up),
+            _ => SpanAlarm::named(name).map(SpanState::Down),
+        };
+        Self {
+            state: saved.state.as_deref().and_then(state),
+            condition: saved.condition.as_deref().and_then(SpanAlarm::named),
+            lasted: saved.lasted,
+            excess: saved.excess,
+        }
+    }
+
+    pub(crate) fn state(&self) -> Option<SpanState> {
+        self.state
+    }
+
     pub(crate) fn is_up(&self) -> bool {
         self.state == Some(SpanState::Up)
     }

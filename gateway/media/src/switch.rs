@@ -142,8 +142,7 @@ impl MediaSwitch {
             listener.process(octets, heard);
         }
         for sink in port.feeds.into_iter().flatten() {
-            let store = self.port_mut(sink).and_then(|port| port.store.as_mut());
-            if store.and_then(|store| store.write(octets)).is_some() {
+            if self.store(sink).and_then(|store| store.write(octets)).is_some() {
                 self.count_slip(slot);
             }
         }
@@ -170,6 +169,11 @@ impl MediaSwitch {
 
     pub(crate) fn source(&self, slot: Slot) -> Source {
         self.port(slot).map_or(Source::Silence, |port| port.source)
+    }
+
+    /// The speech that waits to be sent in a slot, if it comes through this switch.
+    pub(crate) fn store(&mut self, slot: Slot) -> Option<&mut ElasticStore> {
+        self.port_mut(slot)?.store.as_mut()
     }
 
     fn isolate(&mut self, slot: Slot) {

@@ -26,6 +26,12 @@ impl LinkChannel {
         Self { timeslot, channel, ahead: 0 }
     }
 
+    /// Forgets the units and errors that a dead process left, as its MTP2 is gone.
+    pub(super) fn start_afresh(&self) -> io::Result<()> {
+        self.channel.reset_buffers()?;
+        self.channel.take_events().map(drop)
+    }
+
     pub(super) fn tick(&mut self) {
         self.ahead = self.ahead.saturating_sub(Block::FRAMES);
     }

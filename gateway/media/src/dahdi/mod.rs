@@ -10,14 +10,15 @@ use std::{io, time::Duration};
 
 use enlace_common::{Abcd, Slot, SpanId, Timeslot};
 use enlace_hardware::{
-    dahdi::{self, Counts, Signalling},
+    dahdi::{self, Counts, KeptChannels, Signalling},
     g704::{BLOCKING, Block, SLOTS},
 };
 
 use self::{link::LinkChannel, speech::SpeechChannel};
 use super::{
-    SlotPlan, SlotUse, SpanAlarm, SpanCounters, SpanSettings,
+    CardChannels, SlotPlan, SlotUse, SpanAlarm, SpanCounters, SpanSettings,
     cas::CasPacer,
+    snapshot::{self, SavedCard, SavedLine},
     span::{Context, Line, Replan, Slots, is_dead},
     switch::JoinedBy,
 };
@@ -57,6 +58,16 @@ pub(super) struct Card {
     counted_at: Duration,
     /// The channel that was audited last, counting those of speech first.
     audited: usize,
+    /// The slots whose channels another process opened, until they are taken over.
+    kept: Vec<(Timeslot, Buffers)>,
+}
+
+/// What the kernel's buffers hold for a channel that another process opened.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Buffers {
+    /// What that process was in the middle of when it handed over.
+    Flowing,
+    Stale,
 }
 
 impl From<SlotUse> for Signalling {
@@ -70,9 +81,14 @@ impl From<SlotUse> for Signalling {
 }
 
 impl DahdiLine {
-    pub(super) fn open(id: SpanId, number: u16, settings: &SpanSettings) -> io::Result<Self> {
+    pub(super) fn open(
+        id: SpanId,
+        number: u16,
+        settings: &SpanSettings,
+        kept: &mut KeptChannels,
+    ) -> io::Result<Self> {
         let (name, plan) = (settings.name.clone(), settings.slots);
-        let card = Ok(Card::open(id, number, plan)?);
+        let card = Ok(Card::open(id, number, plan, kept)?);
         Ok(Self {
             id,
             name,
@@ -90,6 +106,7 @@ impl DahdiLine {
         if std::mem::replace(&mut self.trouble, error.to_string()) != self.trouble {
             tracing::warn!(target: LOG_TARGET, span = %self.name, "the card is tried again each second: {error}");
         }
+        cx.cards_changed |= self.card.is_ok();
         self.card = Err(cx.now + RETRY);
         cx.channels.retain(|slot, _| slot.span != self.id);
     }
@@ -103,13 +120,17 @@ impl DahdiLine {
 impl Line for DahdiLine {
     fn attach(&self, id: SpanId, cx: &mut Context) {
         cx.switch.insert(id, JITTER, JoinedBy::Kernel);
+        cx.cards_changed = true;
         self.register(cx);
     }
 
     fn receive(&mut self, slots: &mut Slots, cx: &mut Context) -> Option<SpanAlarm> {
         if matches!(self.card, Err(retry) if cx.now >= retry) {
-            match Card::open(self.id, self.number, self.plan) {
-                Ok(card) => (self.card, self.trouble) = (Ok(card), String::new()),
+            match Card::open(self.id, self.number, self.plan, &mut KeptChannels::default()) {
+                Ok(card) => {
+                    (self.card, self.trouble) = (Ok(card), String::new());
+                    cx.cards_changed = true;
+                }
                 Err(error) => self.lose(&error, cx),
             }
             self.register(cx);
@@ -144,6 +165,7 @@ impl Line for DahdiLine {
 
     fn replan(&mut self, Replan { plan, added }: Replan, _slots: &Slots, cx: &mut Context) {
         self.plan = plan;
+        cx.cards_changed = true;
         // A card that is lost is opened afresh by the new plan.
         let Ok(card) = &mut self.card else { return };
         if let Some(added) = added {
@@ -174,29 +196,127 @@ impl Line for DahdiLine {
             ..SpanCounters::default()
         }
     }
+
+    fn save(&self, slots: &Slots) -> SavedLine {
+        let cas = Timeslot::all().filter(|&timeslot| slots.has_cas(timeslot));
+        let flowing = self.card.iter().flat_map(|card| {
+            let speech = card.speech.iter().filter(|speech| speech.is_switched());
+            speech.map(|speech| speech.slot.timeslot).chain(card.links.iter().map(|it| it.timeslot))
+        });
+        SavedLine::Card(SavedCard {
+            number: self.number,
+            abcd: cas
+                .map(|timeslot| (timeslot.get(), self.abcd[timeslot.index()].save()))
+                .collect(),
+            flowing: flowing.map(Timeslot::get).collect(),
+        })
+    }
+
+    fn restore(&mut self, saved: SavedLine, slots: &Slots) -> bool {
+        let SavedLine::Card(mut saved) = saved else { return false };
+        if saved.number != self.number {
+            return false;
+        }
+        for timeslot in Timeslot::all().filter(|&timeslot| slots.has_cas(timeslot)) {
+            if let Some(pacer) = snapshot::take(&mut saved.abcd, timeslot) {
+                self.abcd[timeslot.index()] = CasPacer::resume(pacer);
+            }
+        }
+        for (timeslot, buffers) in self.card.iter_mut().flat_map(|card| &mut card.kept) {
+            if saved.flowing.contains(&timeslot.get()) {
+                *buffers = Buffers::Flowing;
+            }
+        }
+        true
+    }
+
+    fn start(&mut self, cx: &mut Context) {
+        if let Ok(card) = &mut self.card
+            && let Err(error) = card.take_over(cx)
+        {
+            self.lose(&error, cx);
+        }
+    }
+
+    fn thaw(&mut self, cx: &mut Context) {
+        if let Ok(card) = &mut self.card
+            && let Err(error) = card.speech.iter_mut().try_for_each(|speech| speech.reconcile(cx))
+        {
+            self.lose(&error, cx);
+        }
+    }
+
+    fn channels(&self) -> CardChannels {
+        let Ok(card) = &self.card else { return Vec::new() };
+        let speech = card.speech.iter().map(|speech| speech.channel.descriptor());
+        speech.chain(card.links.iter().map(|link| link.channel.descriptor())).collect()
+    }
+}
+
+/// Says which slot failed, and lets a busy channel be known by the error's kind.
+fn slot_error(timeslot: Timeslot, error: &dahdi::Error) -> io::Error {
+    let is_busy = matches!(error, dahdi::Error::Busy(_));
+    let kind = if is_busy { io::ErrorKind::ResourceBusy } else { io::ErrorKind::Other };
+    io::Error::new(kind, format!("slot {timeslot}: {error}"))
 }
 
 impl Card {
-    pub(super) fn open(id: SpanId, number: u16, plan: SlotPlan) -> io::Result<Self> {
-        let span = dahdi::Span::open(number).map_err(io::Error::other)?;
+    /// Channels that are among `inherited` are used in place of new ones, and left as they are.
+    pub(super) fn open(
+        id: SpanId,
+        number: u16,
+        plan: SlotPlan,
+        inherited: &mut KeptChannels,
+    ) -> io::Result<Self> {
+        let span = dahdi::Span::open_with(number, inherited).map_err(io::Error::other)?;
         let (mut speech, mut links, mut received) = (Vec::new(), Vec::new(), [BLOCKING; SLOTS]);
+        let mut kept = Vec::new();
         for (timeslot, usage) in plan.iter() {
-            let channel = span
-                .channel(timeslot.get(), usage.into())
-                .map_err(|error| io::Error::other(format!("slot {timeslot}: {error}")))?;
+            let failed = |error| slot_error(timeslot, &error);
+            let found =
+                span.kept_channel(timeslot.get(), usage.into(), inherited).map_err(failed)?;
+            let is_kept = found.is_some();
+            kept.extend(is_kept.then_some((timeslot, Buffers::Stale)));
+            let open = || span.channel(timeslot.get(), usage.into());
+            let channel = found.map_or_else(open, Ok).map_err(failed)?;
             if usage == SlotUse::Hdlc {
                 links.push(LinkChannel::new(timeslot, channel));
                 continue;
             }
             let sending = (usage == SlotUse::Cas).then_some(BLOCKING);
             if sending.is_some() {
-                channel.set_abcd(BLOCKING)?;
+                if !is_kept {
+                    channel.set_abcd(BLOCKING)?;
+                }
                 received[timeslot.index()] = channel.abcd()?;
             }
             speech.push(SpeechChannel::new(Slot { span: id, timeslot }, channel, sending));
         }
         let (counted, counted_at) = (span.counts()?, Duration::ZERO);
-        Ok(Self { span, speech, links, received, alarm: None, counted, counted_at, audited: 0 })
+        Ok(Self {
+            span,
+            speech,
+            links,
+            received,
+            alarm: None,
+            counted,
+            counted_at,
+            audited: 0,
+            kept,
+        })
+    }
+
+    fn take_over(&mut self, cx: &Context) -> io::Result<()> {
+        for (timeslot, buffers) in std::mem::take(&mut self.kept) {
+            if let Some(speech) = self.speech.iter_mut().find(|it| it.slot.timeslot == timeslot) {
+                speech.take_over(buffers, cx)?;
+            } else if let Some(link) = self.links.iter().find(|link| link.timeslot == timeslot)
+                && buffers == Buffers::Stale
+            {
+                link.start_afresh()?;
+            }
+        }
+        Ok(())
     }
 
     fn count(&mut self, total: &mut Counts, now: Duration) -> io::Result<()> {

@@ -9,6 +9,7 @@ use enlace_hardware::{
     g711::SILENCE,
 };
 
+use super::Buffers;
 use crate::{Event, span::Context, switch::Source};
 
 type Audio = [u8; Channel::AUDIO_BLOCK];
@@ -44,6 +45,35 @@ impl SpeechChannel {
             reading,
             unwritten,
         }
+    }
+
+    pub(super) fn is_switched(&self) -> bool {
+        matches!(self.source, Source::Switched(_))
+    }
+
+    /// Goes on with a channel that another process has driven, and changes only what the switch
+    /// wants otherwise. The bits follow in [`Self::transmit`].
+    pub(super) fn take_over(&mut self, buffers: Buffers, cx: &Context) -> io::Result<()> {
+        self.source = kept_source(cx.switch.source(self.slot), buffers);
+        self.reading = self.is_switched();
+        if !self.reading {
+            self.channel.reset_buffers()?;
+        }
+        self.reconcile(cx)
+    }
+
+    /// Learns which bits the kernel is sending, and mends its connection if that is not ours.
+    pub(super) fn reconcile(&mut self, cx: &Context) -> io::Result<()> {
+        self.sending = self.channel.audit()?.map(|bits| bits.sent);
+        let wanted = match self.source {
+            Source::Kernel(from) => cx.channels.get(&from).copied(),
+            Source::Silence | Source::Sound(_) | Source::Switched(_) => None,
+        };
+        // If the other card has just gone, its own span will say so; this one is sound.
+        if self.channel.monitored()? != wanted && self.channel.monitor(wanted).is_err() {
+            self.channel.monitor(None)?;
+        }
+        Ok(())
     }
 
     /// Mends the channel if `dahdi_cfg` has reset it, and tells whether its bits showed that.
@@ -145,6 +175,42 @@ impl SpeechChannel {
                 return Ok(());
             }
             self.unwritten = None;
+        }
+    }
+}
+
+/// The source that a kept channel is taken to have. Where the switch wants another, that one is
+/// started as on any idle channel.
+fn kept_source(wanted: Source, buffers: Buffers) -> Source {
+    match (wanted, buffers) {
+        (Source::Kernel(_), _) | (Source::Switched(_), Buffers::Flowing) => wanted,
+        (Source::Switched(_), Buffers::Stale) | (Source::Silence | Source::Sound(_), _) => {
+            Source::Silence
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use enlace_mappings::Sound;
+
+    use super::{
+        Buffers::*,
+        Source::{Kernel, Silence, Switched},
+        *,
+    };
+    use crate::tests::slot;
+
+    #[test]
+    fn a_kept_channel_goes_on_only_with_speech_that_never_stopped() {
+        let other = slot(1, 1);
+        for (wanted, expected) in [
+            (Kernel(other), [Kernel(other), Kernel(other)]),
+            (Switched(other), [Switched(other), Silence]),
+            (Source::Sound(Sound::Pattern(1)), [Silence, Silence]),
+            (Silence, [Silence, Silence]),
+        ] {
+            assert_eq!([Flowing, Stale].map(|buffers| kept_source(wanted, buffers)), expected);
         }
     }
 }

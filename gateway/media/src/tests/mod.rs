@@ -1,5 +1,7 @@
 //! Two ends of a software span, on loopback sockets but in virtual time.
 
+mod succession;
+
 use std::{
     net::{SocketAddr, UdpSocket},
     time::{Duration, Instant},
@@ -41,6 +43,7 @@ fn settings(satop: SatopSettings) -> SpanSettings {
 }
 
 struct End {
+    settings: SpanSettings,
     spans: Spans,
     engine: Engine,
     events: Vec<Event>,
@@ -57,8 +60,8 @@ struct Pair {
     relay: UdpSocket,
     addresses: [SocketAddr; 2],
     meddle: Meddler,
-    /// The first octet of each packet that `b` has sent.
-    flags_of_b: Vec<u8>,
+    /// The packets that `b` has sent.
+    sent_by_b: Vec<Vec<u8>>,
     now: Instant,
 }
 
@@ -70,8 +73,12 @@ impl Pair {
             let (mut spans, engine) = Spans::with_engine();
             let mut satop = SatopSettings::new(bind().1, remote);
             tune(end, &mut satop);
-            spans.add(SPAN, &settings(satop.clone())).unwrap();
-            (End { spans, engine, events: Vec::new(), errored: 0, running: true }, satop.local)
+            let settings = settings(satop.clone());
+            spans.add(SPAN, &settings).unwrap();
+            (
+                End { settings, spans, engine, events: Vec::new(), errored: 0, running: true },
+                satop.local,
+            )
         });
         let meddle = Box::new(|packet| vec![packet]);
         Self {
@@ -80,7 +87,7 @@ impl Pair {
             relay,
             addresses: [address_a, address_b],
             meddle,
-            flags_of_b: Vec::new(),
+            sent_by_b: Vec::new(),
             now: Instant::now(),
         }
     }
@@ -109,7 +116,7 @@ impl Pair {
             let ([a, b], mut buffer) = (self.addresses, [0; 1500]);
             while let Ok((length, from)) = self.relay.recv_from(&mut buffer) {
                 let packet = buffer[..length].to_vec();
-                self.flags_of_b.extend((from == b).then_some(packet[0]));
+                self.sent_by_b.extend((from == b).then(|| packet.clone()));
                 let (packets, to) =
                     if from == a { ((self.meddle)(packet), b) } else { (vec![packet], a) };
                 packets.iter().for_each(|packet| drop(self.relay.send_to(packet, to)));
@@ -252,12 +259,13 @@ fn rfc4553_6_2_2_the_r_bit_follows_the_loss_of_packets_and_not_their_content() {
     fn sets_r(ms: u64, meddle: Meddler) -> bool {
         let mut pair = Pair::busy(|_, _| {});
         let healthy = std::mem::replace(&mut pair.meddle, meddle);
-        pair.flags_of_b.clear();
+        pair.sent_by_b.clear();
         pair.run(ms);
         pair.meddle = healthy;
         pair.run(200);
-        assert_eq!(pair.flags_of_b.last(), Some(&0), "the state ends once packets come again");
-        pair.flags_of_b.contains(&0x04)
+        let flags: Vec<_> = pair.sent_by_b.iter().map(|packet| packet[0]).collect();
+        assert_eq!(flags.last(), Some(&0), "the state ends once packets come again");
+        flags.contains(&0x04)
     }
     let cut = || -> Meddler { Box::new(|_| Vec::new()) };
     let zeros: Meddler = Box::new(|mut packet| {
