@@ -12,7 +12,7 @@ pub use codes::{ErrorCode, Kind, Status, Tag, TrafficMode};
 pub use data::ProtocolData;
 pub use endpoint::{
     Abort, Anomaly, AspState, AssociationId, AssociationStatus, Counters, Endpoint, Event, Role,
-    Settings,
+    Settings, Snapshot,
 };
 pub use message::{FramingError, MAX_MESSAGE, Message, Parameter, Writer, frame, split, stream};
 

@@ -11,6 +11,7 @@ mod links;
 mod relations;
 mod routing;
 mod settings;
+mod snapshot;
 mod status;
 
 use std::{
@@ -26,6 +27,7 @@ pub use self::{
     addresses::{Addresses, Transport},
     relations::RelationId,
     settings::{LinkSetSettings, M3uaSettings, NetworkSettings},
+    snapshot::{NotNow, Snapshot, SnapshotError},
     status::{AssociationReport, Counters, Element, LinkReport, RelationReport},
 };
 use self::{
@@ -71,7 +73,14 @@ pub struct Network {
 
 impl Network {
     pub fn new(now: Time, settings: &NetworkSettings) -> Self {
-        let mut network = Self {
+        let mut network = Self::unconnected(settings);
+        network.configure(now, settings);
+        network
+    }
+
+    /// The point that `settings` describe, with no link or relation yet.
+    fn unconnected(settings: &NetworkSettings) -> Self {
+        Self {
             settings: NetworkSettings {
                 network: settings.network,
                 ..NetworkSettings::new(settings.point_code)
@@ -85,9 +94,7 @@ impl Network {
             diversions: BTreeMap::new(),
             counters: Counters::default(),
             events: VecDeque::new(),
-        };
-        network.configure(now, settings);
-        network
+        }
     }
 
     pub fn settings(&self) -> &NetworkSettings {

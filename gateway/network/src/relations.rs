@@ -11,6 +11,11 @@ use crate::{Element, Event, M3uaSettings, Network};
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct RelationId(u32);
 
+impl RelationId {
+    /// A relation that is gone. The numbers of the others begin at 1.
+    pub(crate) const GONE: Self = Self(0);
+}
+
 #[derive(Debug)]
 pub(crate) struct Relation {
     pub(crate) settings: M3uaSettings,
@@ -50,6 +55,12 @@ impl Network {
     /// What the transport is to keep connected or listening.
     pub fn relation_settings(&self) -> impl Iterator<Item = (RelationId, &M3uaSettings)> {
         self.relations.iter().map(|(&id, relation)| (id, &relation.settings))
+    }
+
+    /// The associations that the transport is to have.
+    pub fn associations(&self) -> impl Iterator<Item = (RelationId, AssociationId, SocketAddr)> {
+        let relations = self.relations.iter();
+        relations.flat_map(|(&to, it)| it.peers.iter().map(move |(&id, &peer)| (to, id, peer)))
     }
 
     pub fn connected(&mut self, now: Time, to: RelationId, id: AssociationId, peer: SocketAddr) {
@@ -121,7 +132,7 @@ impl Network {
             }
             self.events.push_back(Event::Fault(relation.element(), None));
         }
-        for settings in wanted.iter().cloned() {
+        for settings in wanted.clone() {
             if let Some(kept) =
                 self.relations.values_mut().find(|r| r.settings.name == settings.name)
             {
@@ -130,13 +141,21 @@ impl Network {
                 continue;
             }
             let endpoint = Endpoint::new(settings.protocol.clone());
-            let mut relation =
-                Relation { settings, endpoint, peers: BTreeMap::new(), trouble: None };
-            self.events.push_back(relation.report());
-            self.relations_made += 1;
-            self.relations.insert(RelationId(self.relations_made), relation);
+            self.add_relation(settings, endpoint, BTreeMap::new());
         }
         undelivered
+    }
+
+    pub(crate) fn add_relation(
+        &mut self,
+        settings: M3uaSettings,
+        endpoint: Endpoint,
+        peers: BTreeMap<AssociationId, SocketAddr>,
+    ) {
+        let mut relation = Relation { settings, endpoint, peers, trouble: None };
+        self.events.push_back(relation.report());
+        self.relations_made += 1;
+        self.relations.insert(RelationId(self.relations_made), relation);
     }
 
     pub(crate) fn with_endpoint<R>(

@@ -119,7 +119,7 @@ impl Network {
     }
 
     /// Controlled rerouting. Traffic whose way has closed has nothing to wait for, and moves at once.
-    fn divert(&mut self, now: Time, code: PointCode, before: &[Path]) {
+    pub(crate) fn divert(&mut self, now: Time, code: PointCode, before: &[Path]) {
         for sls in (0..16).map(Sls::masked) {
             let next = self.routes.get(&code).and_then(|paths| share(paths, sls));
             let Some(old) = share(before, sls).filter(|&old| Some(old) != next) else { continue };

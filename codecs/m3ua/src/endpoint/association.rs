@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use enlace_common::{Msu, PointCode};
+use enlace_common::{Msu, PointCode, Time};
 
 use super::{Settings, unanswered::Unanswered};
 use crate::{Kind, Message, Tag, Writer, message::split};
@@ -51,10 +51,13 @@ pub(super) struct Association {
     /// Heartbeat periods begun since the peer was last heard.
     pub(super) silent_periods: u8,
     pub(super) answers_heartbeat: bool,
+    pub(super) last_heard: Time,
+    /// The peer may be the former life of one that has become active since, and has been sent BEAT.
+    pub(super) in_doubt: bool,
     pub(super) unanswered: Unanswered,
     /// Whole messages, of which the first `taken` octets have been written.
-    queue: Vec<u8>,
-    taken: usize,
+    pub(super) queue: Vec<u8>,
+    pub(super) taken: usize,
 }
 
 /// The messages in a queue, each with the offset of its end.
@@ -68,7 +71,7 @@ fn messages(queue: &[u8]) -> impl Iterator<Item = (&[u8], usize)> {
 }
 
 impl Association {
-    pub(super) fn new(routing_context: Option<u32>) -> Self {
+    pub(super) fn new(now: Time, routing_context: Option<u32>) -> Self {
         Self {
             state: AspState::Down,
             routing_context,
@@ -76,6 +79,8 @@ impl Association {
             unavailable: BTreeSet::new(),
             silent_periods: 0,
             answers_heartbeat: false,
+            last_heard: now,
+            in_doubt: false,
             unanswered: Unanswered::default(),
             queue: Vec::new(),
             taken: 0,

@@ -13,6 +13,7 @@ mod event;
 mod reception;
 mod refusal;
 mod server;
+mod snapshot;
 mod unanswered;
 
 use std::{
@@ -26,6 +27,7 @@ use self::{association::Association, server::Pending};
 pub use self::{
     association::{AspState, AssociationId, AssociationStatus, Counters},
     event::{Abort, Anomaly, Event},
+    snapshot::Snapshot,
 };
 use crate::{Kind, Tag, TrafficMode};
 
@@ -151,7 +153,7 @@ impl Endpoint {
 
     /// The transport has set an association up. An SCTP restart is a loss followed by this.
     pub fn connected(&mut self, now: Time, id: AssociationId) {
-        self.associations.insert(id, Association::new(self.settings.routing_context));
+        self.associations.insert(id, Association::new(now, self.settings.routing_context));
         self.counters.connections += 1;
         self.timers.start(Timer::Greeting(id), now + GREETING);
         if self.settings.role == Role::Client {
@@ -241,11 +243,14 @@ impl Endpoint {
     }
 
     /// Shares the load by link selection. A selection stays on its last association while that has
-    /// a queue, which its next message would otherwise overtake.
+    /// a queue, which its next message would otherwise overtake. An association that is in doubt is
+    /// used only for want of another.
     fn select(&mut self, msu: &Msu) -> Option<AssociationId> {
         let sls = usize::from(msu.sls.get());
         let last = &mut self.last_used.entry(msu.dpc).or_default()[sls];
-        let mut usable = self.associations.iter().filter(|(_, peer)| peer.reaches(msu.dpc));
+        let reaching = self.associations.iter().filter(|(_, peer)| peer.reaches(msu.dpc));
+        let all_in_doubt = reaching.clone().all(|(_, peer)| peer.in_doubt);
+        let mut usable = reaching.filter(|(_, peer)| all_in_doubt || !peer.in_doubt);
         let queued =
             |&(&id, peer): &(_, &Association)| Some(id) == *last && !peer.outgoing().is_empty();
         let (&id, _) = usable.clone().find(queued).or_else(|| {

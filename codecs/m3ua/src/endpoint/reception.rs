@@ -19,7 +19,8 @@ impl Endpoint {
 
     fn obey_or_refuse(&mut self, now: Time, id: AssociationId, octets: &[u8]) {
         let Some(association) = self.associations.get_mut(&id) else { return };
-        association.silent_periods = 0;
+        (association.silent_periods, association.last_heard) = (0, now);
+        association.in_doubt = false;
         if association.outgoing().len() > MAX_BACKLOG {
             return self.abort(now, id, Abort::Stalled);
         }

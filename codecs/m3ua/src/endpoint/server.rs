@@ -1,12 +1,15 @@
 //! The answering side of ASP state and traffic maintenance, and the state of the application
 //! server (RFC 4666 §4.3.2, §4.3.4).
 
-use std::collections::BTreeSet;
+use std::{collections::BTreeSet, time::Duration};
 
 use enlace_common::{Msu, PointCode, Time};
 
 use super::{AspState, AssociationId, Endpoint, Event, Timer};
 use crate::{ErrorCode, Kind, Message, Status, Tag, TrafficMode};
+
+/// A process that was heard so recently is not the former life of one that has just connected.
+const RECENTLY: Duration = Duration::from_millis(250);
 
 /// An application server that waits, while T(r) runs, for a process to take over.
 #[derive(Debug)]
@@ -73,8 +76,23 @@ impl Endpoint {
                 self.notify(other, Status::ALTERNATE_ASP_ACTIVE, self.identifier(id));
                 self.set_state(now, other, AspState::Standby);
             }
+        } else {
+            others.into_iter().for_each(|other| self.doubt(now, other));
         }
         Ok(())
+    }
+
+    /// Probes a process that is to share the load with a new one (§4.3.4.6), and passes it over
+    /// until it is heard. A peer that has moved to another machine leaves behind an association that
+    /// looks active, and would swallow its share until the transport gave it up.
+    fn doubt(&mut self, now: Time, id: AssociationId) {
+        if let Some(association) = self.associations.get_mut(&id)
+            && self.settings.heartbeat.is_some()
+            && now - association.last_heard > RECENTLY
+        {
+            association.in_doubt = true;
+            association.write(Kind::BEAT).word(Tag::HEARTBEAT_DATA, 0);
+        }
     }
 
     /// Tells the processes how the application server stands, now that one of them has left the

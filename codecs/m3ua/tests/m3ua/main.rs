@@ -5,3 +5,4 @@ mod formats;
 mod peer;
 mod requirements;
 mod server;
+mod succession;

@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 
 use bytes::Bytes;
 
+use super::snapshot::SavedBuffers;
 use crate::Sequence;
 
 /// Messages that may await acknowledgement (§5.3.1).
@@ -50,6 +51,34 @@ pub(crate) enum Precedence {
 }
 
 impl Buffers {
+    pub(super) fn save(&self) -> SavedBuffers {
+        let copy = |queue: &VecDeque<Bytes>| queue.iter().map(|message| message.to_vec()).collect();
+        SavedBuffers {
+            acknowledged: self.acknowledged.get(),
+            fsn: self.fsn().get(),
+            fib: self.fib,
+            stale: self.stale,
+            unacknowledged: copy(&self.unacknowledged),
+            urgent: copy(&self.urgent),
+            waiting: copy(&self.waiting),
+        }
+    }
+
+    pub(super) fn inherit(saved: &SavedBuffers) -> Self {
+        let copy = |queue: &[Vec<u8>]| queue.iter().cloned().map(Bytes::from).collect();
+        let acknowledged = Sequence::masked(saved.acknowledged);
+        Self {
+            urgent: copy(&saved.urgent),
+            waiting: copy(&saved.waiting),
+            backlog: saved.urgent.iter().chain(&saved.waiting).map(Vec::len).sum(),
+            unacknowledged: copy(&saved.unacknowledged),
+            acknowledged,
+            cursor: Sequence::masked(saved.fsn).since(acknowledged).min(saved.unacknowledged.len()),
+            stale: saved.stale,
+            fib: saved.fib,
+        }
+    }
+
     pub(super) fn push(&mut self, message: Bytes, precedence: Precedence) {
         self.backlog += message.len();
         match precedence {

@@ -8,6 +8,7 @@ mod alignment;
 mod buffers;
 mod monitor;
 mod reception;
+mod snapshot;
 mod transmission;
 
 use std::{collections::VecDeque, time::Duration};
@@ -16,6 +17,7 @@ pub(crate) use buffers::Precedence;
 use bytes::Bytes;
 use enlace_common::{Time, Timers};
 
+pub(crate) use self::snapshot::SavedTerminal;
 use self::{buffers::Buffers, monitor::Monitor, reception::Reception};
 use crate::{Sequence, SignalUnit, Status};
 

@@ -18,7 +18,7 @@ pub(super) struct Reception {
     pub(super) acknowledged: Sequence,
     pub(super) bib: bool,
     /// A negative acknowledgement is out, so the old FIB is still to be expected.
-    awaiting_retransmission: bool,
+    pub(super) awaiting_retransmission: bool,
     congested: bool,
     abnormal_bsn: History,
     abnormal_fib: History,

@@ -10,7 +10,7 @@ pub(super) struct Inhibition {
     pub(super) local: bool,
     pub(super) remote: bool,
     /// The LIN, LUN or LFU that awaits its answer.
-    request: Option<Heading>,
+    pub(super) request: Option<Heading>,
     attempt: Attempt,
 }
 
@@ -124,19 +124,25 @@ impl SignallingPoint {
     }
 
     fn request(&mut self, now: Time, id: LinkId, heading: Heading, attempt: Attempt) {
+        self.links.entry(id).and_modify(|link| link.inhibition.attempt = attempt);
+        self.await_inhibiting(now, id, heading);
+        self.signal(id, &Management::Signal(heading));
+    }
+
+    /// Waits for the answer to the request `heading`.
+    pub(super) fn await_inhibiting(&mut self, now: Time, id: LinkId, heading: Heading) {
         let settings = self.settings(id.adjacent);
-        let Some(state) = self.links.get_mut(&id).map(|link| &mut link.inhibition) else { return };
-        (state.request, state.attempt) = (Some(heading), attempt);
+        let Some(link) = self.links.get_mut(&id) else { return };
+        link.inhibition.request = Some(heading);
         let wait = match heading {
             Heading::LIN => settings.t14,
             Heading::LUN => settings.t12,
             _ => settings.t13,
         };
         self.timers.start(Timer::Inhibiting(id), now + wait);
-        self.signal(id, &Management::Signal(heading));
     }
 
-    fn schedule_inhibit_test(&mut self, now: Time, id: LinkId) {
+    pub(super) fn schedule_inhibit_test(&mut self, now: Time, id: LinkId) {
         let settings = self.settings(id.adjacent);
         let interval = match self.links.get(&id).map(|link| &link.inhibition) {
             Some(state) if state.local => settings.t22,

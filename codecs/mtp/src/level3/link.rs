@@ -68,16 +68,16 @@ pub(super) struct Link {
     /// Why it last failed.
     pub(super) failure: LinkFault,
     pub(super) congested: bool,
-    local_outage: bool,
-    remote_outage: bool,
-    deactivated: bool,
+    pub(super) local_outage: bool,
+    pub(super) remote_outage: bool,
+    pub(super) deactivated: bool,
     /// No longer configured; it goes once its changeover is done.
     retired: bool,
     reported: Option<Option<LinkFault>>,
 }
 
 impl Link {
-    fn new(settings: level2::Settings) -> Self {
+    pub(super) fn new(settings: level2::Settings) -> Self {
         Self {
             level2: level2::Link::new(settings),
             phase: Phase::Failed,

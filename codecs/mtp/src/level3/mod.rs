@@ -11,6 +11,7 @@ mod inhibiting;
 mod link;
 mod routes;
 mod settings;
+mod snapshot;
 mod testing;
 mod traffic;
 
@@ -24,6 +25,7 @@ pub use self::{
     event::{Anomaly, Event, LinkFault, Refusal},
     link::{LinkId, LinkStatus, Order},
     settings::{LinkSet, Settings},
+    snapshot::Snapshot,
 };
 use crate::level2;
 

@@ -9,7 +9,7 @@ use crate::{Heading, Management};
 
 /// What a transfer point last said of a destination. The order is that of preference.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Transfer {
+pub(super) enum Transfer {
     Allowed,
     Restricted,
     Prohibited,
@@ -19,11 +19,11 @@ enum Transfer {
 #[derive(Debug)]
 pub(super) struct Adjacent {
     pub(super) config: LinkSet,
-    routes: BTreeMap<PointCode, Transfer>,
+    pub(super) routes: BTreeMap<PointCode, Transfer>,
     /// A link is working, and our TRA has been sent if one was due.
-    connected: bool,
+    pub(super) connected: bool,
     /// The adjacent point takes traffic.
-    restarted: bool,
+    pub(super) restarted: bool,
 }
 
 impl Adjacent {

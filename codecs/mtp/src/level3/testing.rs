@@ -12,8 +12,8 @@ const ATTEMPTS: u8 = 2;
 #[derive(Debug, Default)]
 pub(super) struct Test {
     /// Messages sent since the last good answer.
-    attempts: u8,
-    serial: u8,
+    pub(super) attempts: u8,
+    pub(super) serial: u8,
     /// What was wrong with the far end's last test message.
     pub(super) mismatch: Option<LinkFault>,
 }

@@ -114,6 +114,19 @@ impl Lab {
         self.points.insert(own, Point { mtp, events: Vec::new(), sent: 0 });
     }
 
+    /// Puts in a point's place one that inherits from it, unless it is moving traffic. Tells whether
+    /// it did.
+    pub(crate) fn hand_over(&mut self, own: u16, sets: &[LinkSet]) -> bool {
+        let now = self.now;
+        let point = self.point(own);
+        point.events.extend(std::iter::from_fn(|| point.mtp.poll_event()));
+        let Some(snapshot) = point.mtp.snapshot() else { return false };
+        let users = [ServiceIndicator::ISUP];
+        point.mtp = SignallingPoint::new(code(own), NetworkIndicator::NATIONAL, &users);
+        point.mtp.inherit(now, sets, &snapshot);
+        true
+    }
+
     pub(crate) fn join(&mut self, one: End, other: End) {
         self.wires.insert(one, (other, Wire::default()));
         self.wires.insert(other, (one, Wire::default()));

@@ -6,6 +6,7 @@ mod formats;
 mod lab;
 mod links;
 mod routes;
+mod snapshots;
 mod states;
 mod tester;
 mod unexpected;
