@@ -22,11 +22,11 @@ impl<S: Machine> Node<S> {
             self.observers.tell(self.now, Observation::Output(&output));
             match output {
                 Output::Send(msu) => self.network.send(self.now, &msu),
-                Output::Line(slot, bits) => self.media.command(Command::Line(slot, bits)),
-                Output::Play(slot, sound) => self.media.command(Command::Play(slot, sound)),
-                Output::Listen(slot, kind) => self.media.command(Command::Listen(slot, kind)),
-                Output::Connect(a, b) => self.media.command(Command::Connect(a, b)),
-                Output::Disconnect(a, b) => self.media.command(Command::Disconnect(a, b)),
+                Output::Line(slot, bits) => self.tell_spans(Command::Line(slot, bits)),
+                Output::Play(slot, sound) => self.tell_spans(Command::Play(slot, sound)),
+                Output::Listen(slot, kind) => self.tell_spans(Command::Listen(slot, kind)),
+                Output::Connect(a, b) => self.tell_spans(Command::Connect(a, b)),
+                Output::Disconnect(a, b) => self.tell_spans(Command::Disconnect(a, b)),
                 Output::Alarm(subject, fault, raised) => {
                     self.set_alarm(Source::Switch(subject), fault.name(), raised.then(String::new));
                 }
@@ -42,6 +42,14 @@ impl<S: Machine> Node<S> {
             }
         }
         self.outputs = outputs;
+    }
+
+    /// A command that comes before the spans are open is kept for their opening.
+    fn tell_spans(&mut self, command: Command) {
+        match &mut self.starting {
+            Some(starting) => starting.opening.commands.push(command),
+            None => self.media.command(command),
+        }
     }
 
     pub(crate) fn drain_network(&mut self) {

@@ -5,10 +5,12 @@ use std::{collections::BTreeMap, io, sync::Arc};
 use enlace_common::{PointCode, SpanId};
 use enlace_exchange::{Input, Machine};
 use enlace_hardware::Dscp;
-use enlace_media::{Recordings, SpanAlarm, SpanCounters, SpanError, SpanSettings, SpanState};
+use enlace_media::{
+    Opening, Recordings, SpanAlarm, SpanCounters, SpanError, SpanSettings, SpanState,
+};
 use enlace_network::NetworkSettings;
 
-use crate::{Node, Source, Tuning, transport::TransportError};
+use crate::{InheritError, Node, Source, Tuning, transport::TransportError};
 
 const SPAN_DOWN: &str = "span-down";
 
@@ -51,6 +53,11 @@ pub enum EquipmentError {
     Transport(#[from] TransportError),
     #[error("cannot start a thread: {0}")]
     Thread(io::Error),
+    #[error(transparent)]
+    Inherit(#[from] InheritError),
+    /// The hook of [`Node::before_serving`] failed.
+    #[error(transparent)]
+    Withdrawn(io::Error),
 }
 
 #[derive(Debug)]
@@ -101,11 +108,32 @@ impl<S: Machine> Node<S> {
         })
     }
 
-    pub(crate) fn open(&mut self, equipment: &Equipment) -> Vec<EquipmentError> {
+    pub(crate) fn span_name(&self, id: SpanId) -> String {
+        self.spans.get(&id).map(|span| span.settings.name.clone()).unwrap_or_default()
+    }
+
+    pub(crate) fn load_recordings(&mut self, equipment: &Equipment) {
         if self.recordings != equipment.recordings {
             self.recordings.clone_from(&equipment.recordings);
             self.media.set_recordings(equipment.recordings.clone());
         }
+    }
+
+    /// Opens all the equipment of a node that is starting, up to the first error.
+    pub(crate) fn open_first(
+        &mut self,
+        equipment: &Equipment,
+        opening: Opening,
+    ) -> Result<(), EquipmentError> {
+        self.media.add_all(equipment.spans.iter().map(|(&id, span)| (id, span)), opening)?;
+        let span = |settings: &SpanSettings| Span { settings: settings.clone(), state: None };
+        self.spans = equipment.spans.iter().map(|(&id, settings)| (id, span(settings))).collect();
+        let errors = self.transports.configure(&mut self.network);
+        errors.into_iter().next().map_or(Ok(()), |error| Err(error.into()))
+    }
+
+    fn open(&mut self, equipment: &Equipment) -> Vec<EquipmentError> {
+        self.load_recordings(equipment);
         let changed = |id: &SpanId, Span { settings: old, .. }: &mut Span| {
             equipment
                 .spans

@@ -21,9 +21,12 @@ mod clock;
 mod command;
 mod dispatch;
 mod equipment;
+mod freezing;
 mod handle;
 mod log;
 mod observer;
+mod snapshot;
+mod starting;
 pub mod transcript;
 mod transport;
 
@@ -39,16 +42,18 @@ use tokio::sync::mpsc;
 
 use self::{
     alarms::Alarms, clock::WallClock, equipment::Span, handle::Job, observer::Observers,
-    transcript::Transcript, transport::Transports,
+    starting::Starting, transcript::Transcript, transport::Transports,
 };
 pub use self::{
     alarms::{Alarm, Source},
     clock::{now, timestamp},
     command::CommandError,
     equipment::{Equipment, EquipmentError, SpanReport, Tunings},
+    freezing::{FreezeError, Frozen},
     handle::{Handle, Running, Stopped},
     log::Logger,
     observer::{Observation, Observer},
+    starting::InheritError,
     transport::{MAX_ASSOCIATIONS, TransportError, Tuning},
 };
 
@@ -75,6 +80,9 @@ pub struct Node<S> {
     outputs: Vec<Output>,
     jobs: mpsc::Receiver<Job<S>>,
     handle: Handle<S>,
+    /// `None` once the equipment is open.
+    starting: Option<Starting>,
+    frozen: bool,
     stopping: bool,
 }
 
@@ -89,7 +97,9 @@ impl<S: Machine> Node<S> {
     }
 
     /// As [`Self::start`]. `prepare` runs once the exchange knows the time of day, and before
-    /// anything is open: it is where the calls of an earlier process are taken back.
+    /// anything is open: it is where the calls of an earlier process are taken back. What the
+    /// exchange then asks of the spans is in force before their first frame. See also
+    /// [`Self::inherit`] and [`Self::before_serving`].
     pub fn start_with(
         exchange: S,
         equipment: &Equipment,
@@ -113,11 +123,15 @@ impl<S: Machine> Node<S> {
             outputs: Vec::new(),
             jobs,
             handle: Handle::new(sender),
+            starting: Some(Starting::new(equipment)),
+            frozen: false,
             stopping: false,
         };
         node.check_wall_clock();
+        node.load_recordings(equipment);
         prepare(&mut node);
-        node.open(equipment).into_iter().next().map_or(Ok(node), Err)
+        node.begin_serving(equipment)?;
+        Ok(node)
     }
 
     pub fn handle(&self) -> Handle<S> {
@@ -130,6 +144,11 @@ impl<S: Machine> Node<S> {
         let mut timer = pin!(tokio::time::sleep_until(clock::instant(armed)));
         let mut due = self.finish_turn();
         while !self.stopping {
+            if self.frozen {
+                self.run_next_job().await;
+                due = if self.frozen { due } else { self.finish_turn() };
+                continue;
+            }
             // Waking early does no harm, so the timer is moved only if it would be late.
             if due < armed || timer.is_elapsed() {
                 armed = due;
@@ -219,6 +238,14 @@ impl<S: Machine> Node<S> {
         self.observers.0.push(observer);
     }
 
+    /// All that a frozen node does.
+    async fn run_next_job(&mut self) {
+        if let Some(job) = self.jobs.recv().await {
+            self.now = now();
+            job(self);
+        }
+    }
+
     fn expire(&mut self) {
         self.check_wall_clock();
         self.network.expire(self.now);
@@ -234,9 +261,11 @@ impl<S: Machine> Node<S> {
 
     /// Writes what the turn has produced, and tells when the next timer is due.
     fn finish_turn(&mut self) -> Time {
-        self.drain_network();
-        self.flush_units();
-        self.transports.flush(&mut self.network);
+        if !self.frozen {
+            self.drain_network();
+            self.flush_units();
+            self.transports.flush(&mut self.network);
+        }
         self.observers.flush(self.now);
         let deadlines = [self.exchange.deadline(), self.network.deadline()];
         deadlines.into_iter().flatten().fold(self.now + HEARTBEAT, Time::min)

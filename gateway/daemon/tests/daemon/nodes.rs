@@ -1,5 +1,6 @@
 //! Nodes of one process joined over loopback, around a switch that only counts.
 
+mod handover;
 mod outages;
 
 use std::{

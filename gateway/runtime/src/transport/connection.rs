@@ -83,6 +83,24 @@ impl Connection {
         self.peer
     }
 
+    /// A second descriptor of the socket.
+    pub(super) fn duplicate(&self) -> io::Result<Socket> {
+        self.stream.socket().1.try_clone()
+    }
+
+    /// What has been read and not delivered: the beginning of a message.
+    pub(super) fn unread(&self) -> &[u8] {
+        &self.buffer[..self.filled]
+    }
+
+    /// Begins with what another process had left [unread](Self::unread).
+    pub(super) fn with_unread(mut self, octets: &[u8]) -> io::Result<Self> {
+        let space = self.buffer.get_mut(..octets.len()).ok_or(io::ErrorKind::InvalidData)?;
+        space.copy_from_slice(octets);
+        self.filled = octets.len();
+        Ok(self)
+    }
+
     pub(super) fn tune(&mut self, tuning: Tuning) -> io::Result<()> {
         self.dead_peer = tuning.dead_peer;
         let (transport, socket) = self.stream.socket();

@@ -5,6 +5,7 @@
 
 mod connection;
 mod dial;
+mod handover;
 mod sctp;
 mod silence;
 mod socket;
@@ -28,6 +29,7 @@ use tokio::{
     time::{Instant, Interval, MissedTickBehavior},
 };
 
+pub(crate) use self::handover::SavedSockets;
 pub use self::tuning::Tuning;
 use self::{connection::Connection, dial::Dialler, socket::Listener};
 
@@ -95,8 +97,12 @@ impl Transports {
             let tuning = self.tunings.get(&settings.name).copied().unwrap_or_default();
             let source = match settings.protocol.role {
                 Role::Server => Listener::open(addresses, tuning).map(Source::Listener),
-                Role::Client => Dialler::start(id, addresses, tuning, self.dialled.0.clone())
-                    .map(Source::Dialler),
+                Role::Client => {
+                    let own = self.connections.values_mut().find(|(to, _)| *to == id);
+                    let connection = own.map(|(_, connection)| connection);
+                    Dialler::start(id, addresses, tuning, connection, self.dialled.0.clone())
+                        .map(Source::Dialler)
+                }
             };
             match source {
                 Ok(source) => drop(self.sources.insert(id, (source, tuning))),

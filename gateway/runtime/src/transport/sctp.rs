@@ -6,7 +6,7 @@
 use std::{
     fmt, io,
     net::SocketAddr,
-    os::fd::{AsRawFd, IntoRawFd},
+    os::fd::IntoRawFd,
     pin::{Pin, pin},
     sync::Arc,
     task::{Context, Poll, Waker},
@@ -20,7 +20,7 @@ use sctp_rs::{
 use socket2::{Domain, Protocol, Socket, Type};
 use tokio::io::{Interest, ReadBuf, unix::AsyncFd};
 
-use super::socket::{option, watch};
+use super::socket::{option, set_option, watch};
 
 /// The options of `linux/sctp.h`.
 #[derive(Debug, Clone, Copy)]
@@ -128,14 +128,8 @@ fn packed(addresses: &[SocketAddr]) -> Vec<u8> {
     addresses.iter().flat_map(pack).collect()
 }
 
-#[allow(unsafe_code)]
 fn set(socket: &Socket, option: Opt, value: &[u8]) -> io::Result<()> {
-    let (pointer, length) = (value.as_ptr().cast(), value.len() as libc::socklen_t);
-    // SAFETY: the descriptor is open, and the kernel only reads `length` octets at `pointer`.
-    let result = unsafe {
-        libc::setsockopt(socket.as_raw_fd(), libc::IPPROTO_SCTP, option as _, pointer, length)
-    };
-    if result < 0 { Err(io::Error::last_os_error()) } else { Ok(()) }
+    set_option(socket, libc::IPPROTO_SCTP, option as _, value)
 }
 
 /// What follows the octets of one read.

@@ -17,7 +17,7 @@ use tokio::{
     time::Sleep,
 };
 
-use super::{Tuning, connection::Connection, sctp};
+use super::{Tuning, connection::Connection, sctp, tcp};
 
 /// The pause after a failure to accept, which would otherwise repeat at once.
 const ACCEPT_PAUSE: Duration = Duration::from_millis(100);
@@ -38,7 +38,7 @@ pub(super) fn open(addresses: &Addresses, tuning: Tuning) -> io::Result<Socket> 
     socket.set_reuse_address(true)?;
     socket.set_nonblocking(true)?;
     match addresses.transport {
-        Transport::Tcp => socket.set_tcp_nodelay(true)?,
+        Transport::Tcp => tcp::prepare(&socket)?,
         Transport::Sctp => sctp::prepare(&socket)?,
     }
     tuning.apply(addresses.transport, &socket)?;
@@ -88,6 +88,19 @@ pub(super) fn option<const N: usize>(
     (result == 0 && length as usize == N).then_some(value)
 }
 
+#[allow(unsafe_code)]
+pub(super) fn set_option(
+    socket: &Socket,
+    level: libc::c_int,
+    name: libc::c_int,
+    value: &[u8],
+) -> io::Result<()> {
+    let (pointer, length) = (value.as_ptr().cast(), value.len() as libc::socklen_t);
+    // SAFETY: the descriptor is open, and the kernel only reads `length` octets at `pointer`.
+    let result = unsafe { libc::setsockopt(socket.as_raw_fd(), level, name, pointer, length) };
+    if result < 0 { Err(io::Error::last_os_error()) } else { Ok(()) }
+}
+
 /// Puts the action and its addresses before an error.
 pub(super) fn explain(error: &io::Error, action: &str, addresses: &[SocketAddr]) -> io::Error {
     let addresses: Vec<_> = addresses.iter().map(SocketAddr::to_string).collect();
@@ -107,11 +120,20 @@ impl Listener {
         bind(addresses, &socket)?;
         let listening = socket.listen(BACKLOG);
         listening.map_err(|error| explain(&error, "cannot listen on", &addresses.local))?;
+        Self::on(socket, addresses)
+    }
+
+    /// Accepts on a socket that is listening already.
+    pub(super) fn on(socket: Socket, addresses: &Addresses) -> io::Result<Self> {
         Ok(Self {
             socket: watch(socket, Interest::READABLE)?,
             addresses: addresses.clone(),
             pause: None,
         })
+    }
+
+    pub(super) fn socket(&self) -> &Socket {
+        self.socket.get_ref()
     }
 
     pub(super) fn tune(&self, tuning: Tuning) -> io::Result<()> {
