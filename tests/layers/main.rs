@@ -28,7 +28,7 @@ const MODULES: &[(&str, Order)] = &[
         "enlace",
         Order(&[
             &["audit", "text", "wait"],
-            &["config"],
+            &["config", "keeper"],
             &["records"],
             &["operations"],
             &["console", "control"],

@@ -8,6 +8,7 @@
 //! |---|---|
 //! | `audit`, `text`, `wait` | small things that any module may use |
 //! | `config` | reads the file, checks it, and turns it into settings |
+//! | `keeper` | holds the channels of the cards open while no gateway runs |
 //! | `records` | keeps calls in the database, and reads them back |
 //! | `operations` | what can be seen of a running gateway and done to it |
 //! | `control`, `console` | the commands and their socket; the web page and the metrics |
@@ -25,6 +26,8 @@ mod console;
 mod control;
 mod demo;
 mod facade;
+#[doc(hidden)]
+pub mod keeper;
 mod operations;
 pub mod records;
 mod serial;

@@ -333,3 +333,24 @@ fn once_released<T>(
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_busy_channel_is_awaited_only_just_after_a_release() {
+        let driver = Driver::Dahdi { number: 1 };
+        let settings = SpanSettings { name: "card".into(), driver, slots: SlotPlan::default() };
+        let opens = |released_at, kind: io::ErrorKind| {
+            let mut failure = Some(kind);
+            let open = || failure.take().map_or(Ok(()), |kind| Err(kind.into()));
+            once_released(released_at, &settings, open).is_ok()
+        };
+        let (recent, old) = (Instant::now() + 60 * CLOSING, Instant::now() - CLOSING);
+        assert!(opens(Some(recent), io::ErrorKind::ResourceBusy));
+        assert!(!opens(Some(recent), io::ErrorKind::Other));
+        assert!(!opens(Some(old), io::ErrorKind::ResourceBusy));
+        assert!(!opens(None, io::ErrorKind::ResourceBusy));
+    }
+}

@@ -21,7 +21,7 @@ use clap::{Args, Parser, Subcommand};
 
 use crate::{
     config::{ConfigError, Configuration},
-    control,
+    control, keeper,
 };
 
 /// A TUP, ISUP and MFC-R2 interworking gateway.
@@ -58,6 +58,9 @@ enum Command {
     },
     /// Measure what this machine can carry
     Bench(bench::Arguments),
+    /// Hold the channels of the cards open for the next gateway; `run` starts this
+    #[command(name = keeper::SUBCOMMAND, hide = true)]
+    KeepCards,
 }
 
 #[derive(Debug, Args)]
@@ -82,6 +85,7 @@ pub fn main() -> ExitCode {
     let Cli { command, config } = Cli::parse();
     let outcome = match command {
         Command::Bench(arguments) => bench::run(&arguments),
+        Command::KeepCards => keeper::serve(),
         Command::Demo(arguments) => demo::run(&arguments),
         Command::Run(arguments) => run::run(&arguments, &config),
         Command::Check(arguments) => check::run(&arguments, &config),

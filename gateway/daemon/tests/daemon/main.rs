@@ -12,6 +12,7 @@ mod demo;
 mod expiry;
 mod gaps;
 mod intelligent;
+mod keeper;
 mod limits;
 mod manual;
 mod marking;

@@ -312,3 +312,16 @@ fn a_snapshot_of_version_1_still_reads() {
     assert!(matches!(&card.line, SavedLine::Card(it) if it.number == 2 && it.flowing == [2, 3]));
     assert_eq!(snapshot.encode().unwrap(), octets);
 }
+
+#[test]
+fn the_watcher_of_cards_is_told_at_first_and_after_a_thaw_but_never_of_a_drop() {
+    let (mut pair, (sender, told)) = (Pair::new(|_, _| {}), std::sync::mpsc::channel());
+    pair.b.spans.watch_cards(move |channels| sender.send(channels.len()).unwrap());
+    pair.run(40);
+    pair.freeze();
+    assert_eq!(told.try_iter().collect::<Vec<_>>(), [0], "a socket is no channel");
+    pair.b.spans.thaw();
+    pair.run(40);
+    drop(pair);
+    assert_eq!(told.iter().count(), 1);
+}
