@@ -7,7 +7,9 @@ use enlace_common::{Category, Cause, Digits, Location};
 use crate::{CallingNumber, Carried, Number};
 
 /// The signalling system of a route.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, serde::Serialize)]
+#[derive(
+    Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize,
+)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Signalling {
@@ -118,7 +120,7 @@ impl CallEvent {
 }
 
 /// What is known when a call starts.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct Setup {
     /// The system that the call arrived in.
     pub origin: Signalling,
@@ -167,7 +169,7 @@ impl Setup {
 }
 
 /// What TUP and R2 can say of a diverted call.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct Diversion {
     pub original_called: Option<Number>,
     /// The original called number must not be shown.
@@ -175,7 +177,7 @@ pub struct Diversion {
 }
 
 /// The transmission medium requirement (Q.763 §3.54).
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, serde::Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Bearer {
@@ -227,7 +229,7 @@ pub struct Backward {
 }
 
 /// The charge indicator (Q.763 §3.5).
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum Charge {
     /// Counts as charge (national procedures §2.4.1).
     NoIndication,
@@ -236,7 +238,9 @@ pub enum Charge {
 }
 
 /// The key of a row in the tariff table, as TAS carries it.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, serde::Serialize)]
+#[derive(
+    Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize,
+)]
 pub struct TariffKey(pub u8);
 
 impl fmt::Display for TariffKey {
@@ -265,7 +269,7 @@ impl Charging {
 }
 
 /// Who suspended or resumed a call (Q.763 §3.52).
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum Initiator {
     Subscriber,
     Network,

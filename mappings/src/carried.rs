@@ -1,6 +1,6 @@
 //! The ISUP message behind a call event.
 
-use enlace_common::Cause;
+use enlace_common::{Cause, Cic};
 use enlace_isup::{
     ClosedUserGroup, ForwardCallIndicators, Message, MessageType, OptionalForwardCallIndicators,
     ParameterCode, Preference, Qualifier,
@@ -16,6 +16,20 @@ pub struct Carried(pub(crate) Option<Message>);
 impl From<Message> for Carried {
     fn from(message: Message) -> Self {
         Self(Some(message))
+    }
+}
+
+/// As the message's own octets. One that has lost a mandatory parameter is left out.
+impl serde::Serialize for Carried {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.0.as_ref().and_then(|it| it.encode(Cic::masked(0)).ok()).serialize(serializer)
+    }
+}
+
+impl<'de> serde::Deserialize<'de> for Carried {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let octets = Option::<Vec<u8>>::deserialize(deserializer)?;
+        Ok(Self(octets.and_then(|it| Message::decode(&it).ok()).map(|(_, message)| message)))
     }
 }
 

@@ -3,7 +3,7 @@
 use enlace_common::Digits;
 
 /// The nature of address.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, serde::Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Nature {
     /// The signal did not say, as in R2.
@@ -14,7 +14,7 @@ pub enum Nature {
 }
 
 /// A number of the E.164 plan, without ST.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct Number {
     pub nature: Nature,
     pub digits: Digits,
@@ -27,7 +27,7 @@ impl Number {
 }
 
 /// A calling line identity (Q.731 §3).
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct CallingNumber {
     /// Without digits, the address is not available.
     pub number: Number,

@@ -1,16 +1,16 @@
 //! A group of circuits as the exchange sees it, whatever its signalling.
 
-use std::collections::VecDeque;
+use std::{collections::VecDeque, time::Duration};
 
 use bytes::Bytes;
-use enlace_common::{Abcd, BlockKind, Blocks, Cic, Sls, Time};
+use enlace_common::{Abcd, BlockKind, Blocks, Cic, Saving, Shift, Sls, Time};
 
-use crate::{CallEvent, Detector, Fault, Heard, Notice, NoticeKind, Release, Sound};
+use crate::{CallEvent, Detector, Fault, Heard, Notice, NoticeKind, Release, SavedCircuit, Sound};
 
 /// The circuits of one system toward one far exchange: a signalling relation, or for R2 a span.
 ///
 /// A circuit is added out of service and silent. It enters service after its first
-/// [`Order::Reset`]. Whatever the far end does or fails to do, a circuit ends up idle or
+/// [`Order::Reset`], or when it is [resumed](Trunks::resume). Whatever the far end does or fails to do, a circuit ends up idle or
 /// visibly blocked, and an input for a circuit that does not exist is at most noticed.
 pub trait Trunks {
     /// Passes a call event to a circuit. A set-up goes only to one reported available; if the
@@ -36,6 +36,27 @@ pub trait Trunks {
 
     /// Forgets a circuit that carries no call.
     fn remove(&mut self, cic: Cic);
+
+    /// What another process needs to carry on with an idle circuit, or with one whose call has had
+    /// address complete. `None` for any other, which that process resets.
+    fn save(&self, _cic: Cic, _saving: Saving) -> Option<SavedCircuit> {
+        None
+    }
+
+    /// Takes the place of a circuit's first reset. It sends no message, and reports no
+    /// [`Report::Through`]. A circuit that it leaves blocked here is to be blocked or unblocked
+    /// again once its far end can hear that.
+    fn resume(&mut self, _cic: Cic, _saved: &SavedCircuit, _shift: Shift, _cx: &mut Context<'_>) {}
+
+    /// Signals again an answer, a suspension or a resumption that may have been lost. A far end
+    /// that has had it discards it, and one that has no call on the circuit resets that.
+    fn restate(&mut self, _cic: Cic, _event: CallEvent, _cx: &mut Context<'_>) {}
+
+    /// How long it takes to learn of a release whose first signal was missed, if the far end's
+    /// timers are the same as ours.
+    fn release_delay(&self, _cic: Cic) -> Duration {
+        Duration::ZERO
+    }
 }
 
 /// Something from the far end.
@@ -83,6 +104,8 @@ pub enum Report {
     Repeat(Cic, Release),
     /// The circuit became fit, or unfit, for an outgoing call. It starts out unfit.
     Available(Cic, bool),
+    /// The far end has blocked or unblocked a circuit that has a call.
+    RemoteBlocks(Cic),
     /// The far exchange reports congestion of level 1 or 2 (Q.764 §2.11, Q.724 §14).
     Congestion(u8),
     Notice(Option<Cic>, Notice),

@@ -43,9 +43,11 @@ const MODULES: &[(&str, Order)] = &[
         "enlace-exchange",
         Order(&[
             &["config", "gaps", "names", "stage"],
+            &["checkpoint"],
+            &["pulses"],
             &["ids", "intrusion", "overload", "record", "routing", "tariffs"],
-            &["agenda", "identity", "loops", "mcid"],
-            &["checkpoint", "tables"],
+            &["agenda", "identity", "loops", "mcid", "unsaved"],
+            &["tables"],
             &["command"],
             &["io"],
             &["maintenance", "speech"],

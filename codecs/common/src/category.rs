@@ -7,7 +7,7 @@ use crate::InvalidValue;
 crate::code! {
     /// A calling party's category in Uruguay's coding, which ISUP and TUP share
     /// (national procedures §4.5). ITU and Wireshark call 0x0F payphone.
-    #[derive(serde::Serialize)]
+    #[derive(serde::Serialize, serde::Deserialize)]
     pub struct Category {
         UNKNOWN = 0x00 => "unknown",
         OPERATOR_FRENCH = 0x01 => "operator-french",

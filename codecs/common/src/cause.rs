@@ -2,7 +2,7 @@
 
 crate::code! {
     /// A cause value (Q.850 table 1).
-    #[derive(serde::Serialize)]
+    #[derive(serde::Serialize, serde::Deserialize)]
     pub struct Cause {
         UNALLOCATED_NUMBER = 1 => "unallocated number",
         NO_ROUTE_TO_TRANSIT_NETWORK = 2 => "no route to specified transit network",

@@ -125,7 +125,7 @@ impl Blocking {
 }
 
 /// The blocks that one end has placed on a circuit.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, serde::Serialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct Blocks {
     pub maintenance: bool,
     pub hardware: bool,
@@ -152,4 +152,13 @@ impl Blocks {
             BlockKind::Software => &mut self.software,
         }
     }
+}
+
+/// What a circuit's state is saved for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Saving {
+    /// For a process that comes after a crash, by when anything that was under way has passed.
+    Checkpoint,
+    /// For a process that carries on at once. A circuit that would lose something cannot be saved.
+    HandOver,
 }

@@ -185,9 +185,25 @@ impl fmt::Debug for Digits {
     }
 }
 
+/// As text for people, and otherwise as the count and the packed signals.
 impl serde::Serialize for Digits {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_str(self)
+        match serializer.is_human_readable() {
+            true => serializer.collect_str(self),
+            false => (self.len, &self.nibbles[..self.len().div_ceil(2)]).serialize(serializer),
+        }
+    }
+}
+
+impl<'de> serde::Deserialize<'de> for Digits {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        use serde::de::Error;
+        if deserializer.is_human_readable() {
+            return String::deserialize(deserializer)?.parse().map_err(D::Error::custom);
+        }
+        let (len, mut octets) = <(u8, Vec<u8>)>::deserialize(deserializer)?;
+        octets.iter_mut().for_each(|pair| *pair = pair.rotate_left(4));
+        Self::unpack(&octets, len.into()).ok_or_else(|| D::Error::custom("a wrong count of digits"))
     }
 }
 

@@ -14,13 +14,13 @@ mod transfer;
 
 pub use category::Category;
 pub use cause::{Cause, Location};
-pub use circuit::{Abcd, BlockKind, Blocking, Blocks, Cic, Timeslot};
+pub use circuit::{Abcd, BlockKind, Blocking, Blocks, Cic, Saving, Timeslot};
 pub use digits::{Digit, Digits};
 pub use label::{NetworkIndicator, PointCode, ServiceIndicator, Sls};
 pub use queue::TimerQueue;
 pub use reader::{DecodeError, Problem, Reader};
 pub use slot::{Slot, SpanId};
-pub use time::{Time, Timers};
+pub use time::{Shift, Time, Timers};
 pub use transfer::{Msu, MtpIndication};
 
 /// A value that its type cannot hold.

@@ -51,6 +51,20 @@ impl fmt::Debug for Time {
     }
 }
 
+/// Takes the times of an earlier process's clock to this one's.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Shift {
+    /// One moment, as each of the clocks has it.
+    pub earlier: Time,
+    pub present: Time,
+}
+
+impl Shift {
+    pub fn apply(self, time: Time) -> Time {
+        (self.present + (time - self.earlier)).earlier_by(self.earlier - time)
+    }
+}
+
 /// The running timers of one state machine, named by `T`.
 #[derive(Debug, Clone)]
 pub struct Timers<T>(SmallVec<[(Time, T); 2]>);

@@ -11,7 +11,7 @@ const BCD_EVEN: u8 = 0;
 const BCD_ODD: u8 = 1;
 
 /// A party to a call.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum Leg {
     Calling = 1,
     Called = 2,

@@ -11,7 +11,7 @@ pub mod procedures;
 mod relation;
 mod wire;
 
-pub use circuit::{Circuit, Phase, Recognition, State, is_audible_progress};
+pub use circuit::{Circuit, Phase, Recognition, Saved, State, is_audible_progress};
 pub use config::{Config, Timer};
 pub use primitives::{Anomaly, Context, Fault, Output};
 pub use relation::{Circuits, Operation, Relation};

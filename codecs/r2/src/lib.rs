@@ -10,7 +10,7 @@ mod register;
 mod signal;
 mod variant;
 
-pub use circuit::{Circuit, Phase, State};
+pub use circuit::{Circuit, Phase, Saved, State};
 pub use config::{Config, Timer};
 pub use line::{Bit, Pulse};
 pub use mf::{MfReceiver, MfSender};

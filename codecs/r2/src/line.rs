@@ -5,7 +5,7 @@ use std::time::Duration;
 use enlace_common::{Abcd, Time};
 
 /// Bits a and b. What they mean depends on the direction and the state.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub(crate) enum Code {
     /// Seizure; backward, forced release.
     Ab00,
@@ -78,7 +78,7 @@ impl Pulse {
 /// Times the excursions of a pulse's bit from its value at rest.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct PulseReceiver {
-    since: Option<Time>,
+    pub(crate) since: Option<Time>,
 }
 
 impl PulseReceiver {

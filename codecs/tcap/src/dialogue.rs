@@ -2,7 +2,9 @@
 
 use std::fmt;
 
-use enlace_common::{Msu, Sls};
+use enlace_common::{Msu, PointCode, Sls};
+use sccp::SccpAddress;
+use serde::{Deserialize, Serialize};
 use tcap::{
     Abort, AbortSource, ApplicationContextName, Begin, Component, Continue, DialoguePortion, End,
     InvokeId, TcapMessage, TransactionId,
@@ -55,6 +57,17 @@ pub struct Dialogue {
     last_invoke: InvokeId,
 }
 
+/// A dialogue that both ends know of, for another process to carry on.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct SavedDialogue {
+    id: u32,
+    far_id: Vec<u8>,
+    point_code: u16,
+    address: Vec<u8>,
+    context: Option<Vec<u32>>,
+    last_invoke: InvokeId,
+}
+
 /// What a dialogue does after the message that is being written.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Then {
@@ -72,6 +85,35 @@ impl Dialogue {
     pub fn accept(id: DialogueId, opening: Opening) -> Self {
         let state = State::InitiationReceived(opening.id);
         Self { state, ..Self::open(id, opening.peer, opening.context) }
+    }
+
+    /// `None` until the far end has given its identifier, and once it has ended the dialogue.
+    /// Components that wait to be sent are left out.
+    pub fn save(&self) -> Option<SavedDialogue> {
+        let State::Active(far) = &self.state else { return None };
+        Some(SavedDialogue {
+            id: self.id.0,
+            far_id: far.to_vec(),
+            point_code: self.peer.point_code.get(),
+            address: self.peer.address.encode().ok()?,
+            context: self.context.as_ref().map(|context| context.to_vec()),
+            last_invoke: self.last_invoke,
+        })
+    }
+
+    /// `None` if what was saved is damaged.
+    pub fn resume(saved: SavedDialogue) -> Option<Self> {
+        let address = SccpAddress::decode(&saved.address).ok()?;
+        let peer = Peer { point_code: PointCode::masked(saved.point_code), address };
+        let context = match saved.context {
+            Some(arcs) => Some(ApplicationContextName::new(arcs)?),
+            None => None,
+        };
+        Some(Self {
+            state: State::Active(saved.far_id.into()),
+            last_invoke: saved.last_invoke,
+            ..Self::open(DialogueId(saved.id), peer, context)
+        })
     }
 
     pub fn id(&self) -> DialogueId {

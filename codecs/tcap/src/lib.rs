@@ -8,7 +8,7 @@ mod management;
 mod subsystem;
 mod unitdata;
 
-pub use dialogue::{Dialogue, DialogueId};
+pub use dialogue::{Dialogue, DialogueId, SavedDialogue};
 pub use management::{Management, ManagementType};
 pub use sccp::{ReturnCause, SccpAddress};
 pub use subsystem::{Components, Indication, Opening, Primitive, Subsystem};

@@ -9,7 +9,7 @@ mod primitives;
 mod relation;
 mod wire;
 
-pub use circuit::{Circuit, Phase, State};
+pub use circuit::{Circuit, Phase, Saved, State};
 pub use config::{Config, Timer};
 pub use primitives::{Anomaly, Audio, Command, Context, End, Fault, Indication, Output};
 pub use relation::{Circuits, Relation};

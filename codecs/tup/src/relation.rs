@@ -4,7 +4,8 @@
 use enlace_common::Cic;
 
 use crate::{
-    Anomaly, Circuit, Command, Context, GroupMessage, Message, Operation, Status, config::Form,
+    Anomaly, Circuit, Command, Context, GroupMessage, Message, Operation, Saved, Status,
+    config::Form,
 };
 
 /// The greatest range sent: one E1's worth, which every exchange takes.
@@ -36,6 +37,18 @@ impl<C: Circuits> Relation<C> {
 
     pub fn command(mut self, cic: Cic, command: Command) -> Option<()> {
         self.on(cic, |circuit, cx| circuit.command(command, cx))
+    }
+
+    /// Takes the place of a circuit's first reset, and sends nothing. If the circuit is then blocked
+    /// here, its user is to block or unblock it again once the far end can hear that.
+    pub fn resume(mut self, cic: Cic, saved: Saved) -> Option<()> {
+        self.on(cic, |circuit, cx| circuit.resume(saved, cx))
+    }
+
+    /// Sends an answer, clear-back or re-answer again. A far end that has had it discards it
+    /// (Q.724 §6.5).
+    pub fn restate(mut self, cic: Cic, command: Command) -> Option<()> {
+        self.on(cic, |circuit, cx| circuit.restate(command, cx))
     }
 
     pub fn receive(mut self, cic: Cic, message: Message) -> Option<()> {

@@ -1,8 +1,9 @@
 //! How the parts of the exchange refer to one another's things.
 
+use enlace_common::Time;
 use slab::Slab;
 
-use crate::CallId;
+use crate::{CallId, pulses::PulsesSent};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct RouteId(pub(crate) usize);
@@ -25,29 +26,44 @@ pub(crate) struct CallKey {
 /// it, before call control has heard of it.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct CallKeys {
-    /// For the call in each place, the pulses that its incoming circuit has sent. They are counted
-    /// here as they go, so that a release in the same turn finds them.
-    pulses_sent: Slab<u64>,
+    /// For the call in each place. They are counted here as they go, so that a release in the same
+    /// turn finds them.
+    pulses_sent: Slab<PulsesSent>,
     last_serial: u64,
 }
 
 impl CallKeys {
     pub(crate) fn open(&mut self) -> CallKey {
         self.last_serial += 1;
-        CallKey { place: self.pulses_sent.insert(0), id: CallId(self.last_serial) }
+        self.reopen(CallId(self.last_serial), PulsesSent::default())
+    }
+
+    /// The key of a call that an earlier exchange began.
+    pub(crate) fn reopen(&mut self, id: CallId, sent: PulsesSent) -> CallKey {
+        CallKey { place: self.pulses_sent.insert(sent), id }
+    }
+
+    /// Keeps the serial numbers of new calls above this one.
+    pub(crate) fn pass_over(&mut self, id: CallId) {
+        self.last_serial = self.last_serial.max(id.0.min(u64::MAX / 2));
+    }
+
+    pub(crate) fn latest(&self) -> CallId {
+        CallId(self.last_serial)
     }
 
     pub(crate) fn close(&mut self, key: CallKey) {
         self.pulses_sent.try_remove(key.place);
     }
 
-    pub(crate) fn pulses_sent(&self, key: CallKey) -> u64 {
-        self.pulses_sent.get(key.place).copied().unwrap_or(0)
+    pub(crate) fn pulses_sent(&self, key: CallKey) -> &PulsesSent {
+        static NONE: PulsesSent = PulsesSent::NONE;
+        self.pulses_sent.get(key.place).unwrap_or(&NONE)
     }
 
-    pub(crate) fn count_pulses(&mut self, key: CallKey, count: u32) {
+    pub(crate) fn count_pulses(&mut self, key: CallKey, count: u32, now: Time) {
         if let Some(sent) = self.pulses_sent.get_mut(key.place) {
-            *sent += u64::from(count);
+            sent.add(count, now);
         }
     }
 }

@@ -34,7 +34,7 @@ pub(crate) enum Verdict {
     ForwardAndRestartT9,
 }
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub(crate) enum Intrusion {
     #[default]
     Impossible,

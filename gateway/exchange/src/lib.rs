@@ -22,6 +22,7 @@ mod names;
 mod office;
 mod overload;
 mod plant;
+mod pulses;
 mod record;
 mod routing;
 mod speech;
@@ -30,6 +31,7 @@ mod switching;
 mod tables;
 mod tariffs;
 mod turn;
+mod unsaved;
 
 pub use command::{Command, ControlError, Reply, Selection};
 pub use config::Config;

@@ -3,7 +3,7 @@
 
 use std::{collections::BTreeSet, ops::RangeInclusive, time::Duration};
 
-use enlace_common::{Digits, Time};
+use enlace_common::{Digits, Shift, Time};
 
 use crate::config;
 
@@ -47,7 +47,7 @@ impl Flash {
 }
 
 /// A call to a served number that has no listing yet.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy, Default, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Watch {
     /// Since when the called party has been on hook.
     on_hook: Option<Time>,
@@ -56,6 +56,11 @@ pub(crate) struct Watch {
 }
 
 impl Watch {
+    /// The same on another process's clock.
+    pub(crate) fn shifted(self, shift: Shift) -> Self {
+        Self { on_hook: self.on_hook.map(|since| shift.apply(since)), ..self }
+    }
+
     pub(crate) fn on_clear_back(&mut self, now: Time) {
         self.on_hook.get_or_insert(now);
     }

@@ -6,7 +6,7 @@ use enlace_common::{Category, Digits, Time, Timers};
 use enlace_mappings::Fault;
 
 use crate::{
-    Config, ControlError, Gap, Subject,
+    CallId, Config, ControlError, Gap, Subject,
     agenda::Owner,
     gaps::{GAPS, Gaps},
     loops::Loops,
@@ -41,6 +41,8 @@ pub(crate) struct Office {
     pub(crate) shared_out: BTreeMap<u32, u64>,
     pub(crate) gaps: Gaps,
     pub(crate) loops: Loops,
+    /// While a hand-over is awaited, the last call that may be set up.
+    pub(crate) last_admitted: Option<CallId>,
     loop_alarms: usize,
     admission: Admission,
     timers: Timers<Timer>,
@@ -59,6 +61,7 @@ impl Office {
             shared_out: BTreeMap::new(),
             gaps: Gaps::default(),
             loops: Loops::default(),
+            last_admitted: None,
             loop_alarms: 0,
             admission,
             timers: Timers::default(),
@@ -130,8 +133,16 @@ impl Office {
         }
     }
 
+    /// Whether a call came once new ones were to be refused.
+    pub(crate) fn is_too_late(&self, id: CallId) -> bool {
+        self.last_admitted.is_some_and(|last| id > last)
+    }
+
     /// Whether a new call may go on. Shedding one raises the overload alarm.
-    pub(crate) fn admit(&mut self, category: Category, turn: &mut Turn<'_>) -> bool {
+    pub(crate) fn admit(&mut self, id: CallId, category: Category, turn: &mut Turn<'_>) -> bool {
+        if self.is_too_late(id) && category != Category::PRIORITY {
+            return false;
+        }
         let admitted = self.admission.admit(turn.now, category);
         if !admitted {
             self.plant.congestion = self.admission.level(turn.now);

@@ -69,7 +69,7 @@ impl CallRecord {
 }
 
 /// Where a release came from.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Party {
     Calling,

@@ -1,6 +1,6 @@
 //! How far a call has come, and its two sides.
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub(crate) enum Stage {
     /// Waiting for digits, an identity, a continuity check or a control point.
     Analysing,

@@ -1,6 +1,8 @@
 //! The configuration in the form that calls consult.
 
-use std::{fmt, sync::Arc};
+use std::{collections::BTreeMap, fmt, sync::Arc, time::Duration};
+
+use enlace_common::SpanId;
 
 use crate::{
     Config,
@@ -46,6 +48,8 @@ impl fmt::Debug for Prepared {
 pub(crate) struct Tables {
     pub(crate) routes: Vec<Route>,
     pub(crate) max_call_rate: Option<u32>,
+    pub(crate) resume_within: Duration,
+    pub(crate) span_names: BTreeMap<SpanId, Arc<str>>,
     pub(crate) intelligent: Intelligent,
     pub(crate) numbering: Numbering,
     pub(crate) tariffs: Tariffs,
@@ -57,6 +61,8 @@ impl Tables {
         Self {
             routes: config.routes.clone(),
             max_call_rate: config.max_call_rate,
+            resume_within: config.resume_within,
+            span_names: config.span_names.clone(),
             intelligent: config.intelligent.clone(),
             numbering: Numbering::new(config),
             tariffs: Tariffs::new(config),

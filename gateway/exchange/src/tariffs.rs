@@ -29,7 +29,7 @@ pub(crate) struct Chargeable<'a> {
 }
 
 /// When a tariff next needs attention.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub(crate) enum Beat {
     Pulse(Time),
     /// It has no interval for now, and is to be looked at again then.

@@ -10,6 +10,7 @@ use crate::{
     ids::CallKeys,
     maintenance::Maintenance,
     speech::Speech,
+    unsaved::Unsaved,
 };
 
 /// The time of day, as last given.
@@ -37,6 +38,7 @@ pub(crate) struct Shared {
     pub(crate) keys: CallKeys,
     pub(crate) speech: Speech,
     pub(crate) maintenance: Maintenance,
+    pub(crate) unsaved: Unsaved,
 }
 
 /// The time of a turn, where its outputs go, and the shared parts.

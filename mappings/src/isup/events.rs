@@ -4,7 +4,8 @@
 
 use enlace_common::Digits;
 use enlace_isup::{
-    self as isup, BackwardCallIndicators, Circuit, Message, MessageType, Output, Phase, State,
+    self as isup, BackwardCallIndicators, Circuit, Message, MessageType, Output, Parameter, Phase,
+    State,
 };
 
 use super::{Profile, write};
@@ -18,7 +19,29 @@ pub(super) struct Call {
     category_asked: bool,
 }
 
+/// A [`Call`], with its indicators as their octets.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+pub(crate) struct SavedCall {
+    indicators: Option<[u8; 2]>,
+    category_asked: bool,
+}
+
 impl Call {
+    pub(super) fn save(&self) -> SavedCall {
+        let indicators = self.indicators.and_then(|it| it.encode().first_chunk().copied());
+        SavedCall { indicators, category_asked: self.category_asked }
+    }
+
+    pub(super) fn resume(SavedCall { indicators, category_asked }: SavedCall) -> Self {
+        let indicators = indicators.and_then(|it| BackwardCallIndicators::decode(&it).ok());
+        Self { indicators, category_asked }
+    }
+
+    /// An ANM that stands for the one that was sent, or for a CON.
+    pub(super) fn answer_again(&self) -> Message {
+        self.indicators.iter().fold(Message::new(MessageType::ANM), Message::with)
+    }
+
     /// Remembers what later messages depend on, from an event that the far end has sent.
     pub(super) fn note(&mut self, event: &CallEvent) {
         if let CallEvent::Setup(_) = event {

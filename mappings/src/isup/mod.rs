@@ -9,16 +9,18 @@ pub(crate) mod read;
 mod reports;
 mod write;
 
-use std::sync::Arc;
+use std::{sync::Arc, time::Duration};
 
-use enlace_common::{BlockKind, Cic, PointCode, Time};
-use enlace_isup::{Circuit, Circuits, Message, Operation, Output, Relation};
+use enlace_common::{BlockKind, Cic, PointCode, Saving, Shift, Time};
+use enlace_isup::{Circuit, Circuits, Message, Operation, Output, Relation, Timer};
 use events::Call;
+pub(crate) use events::SavedCall;
 pub use profile::{Profile, Settings};
 use reports::FollowUp;
 
 use crate::{
-    CallEvent, CircuitStatus, Context, Heard, NoticeKind, Order, Received, Report, Table, Trunks,
+    CallEvent, CircuitStatus, Context, Heard, NoticeKind, Order, Received, Report, SavedCircuit,
+    Table, Trunks, saved::System,
 };
 
 /// The ISUP circuits toward one far exchange.
@@ -70,7 +72,13 @@ impl Visitor<'_, '_> {
             controlling,
             actions: outputs,
         };
+        let before = (circuit.state(), circuit.remote_blocks());
         let result = act(circuit, call, profile, cx);
+        if circuit.remote_blocks() != before.1
+            && before.0.phase().and(circuit.state().phase()).is_some()
+        {
+            self.cx.report(Report::RemoteBlocks(cic));
+        }
 
         let member = table.get_mut(cic)?;
         let mut follow_up = None;
@@ -234,5 +242,37 @@ impl Trunks for Group {
     fn remove(&mut self, cic: Cic) {
         self.relation.forget(cic);
         self.members.table.remove(cic);
+    }
+
+    fn save(&self, cic: Cic, saving: Saving) -> Option<SavedCircuit> {
+        let Member { circuit, call, .. } = self.members.table.get(cic)?;
+        let unblocking = |kind| self.relation.awaits(Operation::unblock(kind), cic);
+        let saved = circuit
+            .save(saving)
+            .filter(|_| circuit.state().phase().is_some() || !unblocking(BlockKind::Hardware))?;
+        let saved = if unblocking(BlockKind::Maintenance) { saved.blocked() } else { saved };
+        Some(SavedCircuit(System::Isup(saved, call.save())))
+    }
+
+    fn resume(&mut self, cic: Cic, saved: &SavedCircuit, _: Shift, cx: &mut Context<'_>) {
+        let System::Isup(saved, saved_call) = saved.0 else { return };
+        self.drive(cx, |visitor, _| {
+            visitor.run(cic, |circuit, call, _, _| {
+                circuit.resume(saved);
+                *call = Call::resume(saved_call);
+            });
+        });
+    }
+
+    fn restate(&mut self, cic: Cic, event: CallEvent, cx: &mut Context<'_>) {
+        self.drive(cx, |visitor, _| match matches!(event, CallEvent::Answer(_)) {
+            true => _ = visitor.run(cic, |it, call, _, cx| it.send(call.answer_again(), cx)),
+            false => visitor.request(cic, event),
+        });
+    }
+
+    fn release_delay(&self, cic: Cic) -> Duration {
+        let member = self.members.table.get(cic);
+        member.map_or(Duration::ZERO, |member| member.profile.config.duration(Timer::T1))
     }
 }

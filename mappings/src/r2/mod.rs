@@ -6,14 +6,17 @@ mod reports;
 mod settings;
 mod tables;
 
-use std::sync::Arc;
+use std::{sync::Arc, time::Duration};
 
-use enlace_common::{Cic, Time};
-use enlace_r2::{Circuit, Output};
+use enlace_common::{Cic, Saving, Shift, Time};
+use enlace_r2::{Circuit, Output, Timer};
 pub use profile::Profile;
 pub use settings::Settings;
 
-use crate::{CallEvent, CircuitStatus, Context, Heard, Order, Received, Report, Table, Trunks};
+use crate::{
+    CallEvent, CircuitStatus, Context, Heard, Order, Received, Report, SavedCircuit, Table, Trunks,
+    saved::System,
+};
 
 /// The R2 circuits of one span, each named by its time slot.
 ///
@@ -112,5 +115,22 @@ impl Trunks for Group {
 
     fn remove(&mut self, cic: Cic) {
         self.members.remove(cic);
+    }
+
+    fn save(&self, cic: Cic, saving: Saving) -> Option<SavedCircuit> {
+        Some(SavedCircuit(System::R2(self.members.get(cic)?.circuit.save(saving)?)))
+    }
+
+    fn resume(&mut self, cic: Cic, saved: &SavedCircuit, shift: Shift, cx: &mut Context<'_>) {
+        if let System::R2(saved) = &saved.0 {
+            self.visit(cic, cx, |circuit, cx| circuit.resume(saved, shift, cx));
+        }
+    }
+
+    /// A line signal is never missed, but a far end that has forgotten its call shows an abnormal
+    /// code, which is borne for a while.
+    fn release_delay(&self, cic: Cic) -> Duration {
+        let member = self.members.get(cic);
+        member.map_or(Duration::ZERO, |member| member.profile.config.duration(Timer::Abnormal))
     }
 }

@@ -5,15 +5,15 @@ mod profile;
 mod reports;
 mod tables;
 
-use std::sync::Arc;
+use std::{sync::Arc, time::Duration};
 
-use enlace_common::{Cic, PointCode, Sls, Time};
-use enlace_tup::{Circuit, Circuits, Message, Operation, Output, Relation};
+use enlace_common::{Cic, PointCode, Saving, Shift, Sls, Time};
+use enlace_tup::{Circuit, Circuits, Message, Operation, Output, Relation, State, Timer};
 pub use profile::{Profile, Settings};
 
 use crate::{
-    CallEvent, CircuitStatus, Context, Heard, NoticeKind, Order, Received, Release, Report, Table,
-    Trunks,
+    CallEvent, CircuitStatus, Context, Heard, NoticeKind, Order, Received, Release, Report,
+    SavedCircuit, Table, Trunks, saved::System,
 };
 
 /// The TUP circuits toward one far exchange.
@@ -115,6 +115,31 @@ impl Trunks for Group {
     fn remove(&mut self, cic: Cic) {
         self.members.remove(cic);
     }
+
+    fn save(&self, cic: Cic, saving: Saving) -> Option<SavedCircuit> {
+        Some(SavedCircuit(System::Tup(self.members.get(cic)?.circuit.save(saving)?)))
+    }
+
+    fn resume(&mut self, cic: Cic, saved: &SavedCircuit, _: Shift, cx: &mut Context<'_>) {
+        if let System::Tup(saved) = saved.0 {
+            self.relation(cx).resume(cic, saved);
+        }
+    }
+
+    fn restate(&mut self, cic: Cic, event: CallEvent, cx: &mut Context<'_>) {
+        let member = self.members.get(cic);
+        if let Some(command) = member.and_then(|member| events::command(event, &member.profile)) {
+            self.relation(cx).restate(cic, command);
+        }
+    }
+
+    /// The caller's exchange repeats CLF, and the other CFL.
+    fn release_delay(&self, cic: Cic) -> Duration {
+        self.members.get(cic).map_or(Duration::ZERO, |Member { circuit, profile }| {
+            let is_incoming = matches!(circuit.state(), State::Incoming(_));
+            profile.config.duration(if is_incoming { Timer::T6 } else { Timer::T4 })
+        })
+    }
 }
 
 /// A group during one input: it turns what its circuits do into reports.
@@ -138,7 +163,12 @@ impl Circuits for Visitor<'_, '_> {
             congestion: self.cx.congestion,
             outputs,
         };
+        let has_call = |it: &Circuit| matches!(it.state(), State::Incoming(_) | State::Outgoing(_));
+        let before = has_call(circuit).then(|| circuit.remote_blocks());
         let result = act(circuit, &mut surroundings);
+        if before.is_some_and(|it| it != circuit.remote_blocks()) && has_call(circuit) {
+            self.cx.report(Report::RemoteBlocks(cic));
+        }
         for output in outputs.drain(..) {
             reports::report(cic, output, profile, self.cx);
         }

@@ -126,7 +126,7 @@ impl Names {
 #[derive(Debug, Clone, Default)]
 pub(super) struct Compatibility {
     /// Whether the call's other circuit is ISUP too; `None` until it has one.
-    transit: Option<bool>,
+    pub(super) transit: Option<bool>,
     /// Received while it was not known whether they could go on.
     undecided: Names,
     /// Sent to the far end, whose complaints about them are therefore not ours to answer.

@@ -22,6 +22,12 @@ pub(super) struct Check {
     previous: bool,
 }
 
+impl Check {
+    pub(super) fn is_under_way(self) -> bool {
+        self.transceiver || self.looped || self.previous
+    }
+}
+
 impl Circuit {
     /// Makes a test call, if the circuit is idle or waiting to be rechecked.
     pub fn test_continuity(&mut self, cx: &mut Context) {

@@ -11,6 +11,7 @@ mod incoming;
 mod outgoing;
 mod release;
 mod reset;
+mod saved;
 
 use std::fmt;
 
@@ -19,6 +20,7 @@ use compatibility::Compatibility;
 pub use compatibility::Recognition;
 use continuity::Check;
 use enlace_common::{Blocks, Cause, Time, Timers};
+pub use saved::Saved;
 
 use crate::{Anomaly, Context, Fault, Message, MessageType, Output, Timer};
 
@@ -47,7 +49,9 @@ pub enum State {
 }
 
 /// How far a call has come.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(
+    Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize,
+)]
 pub enum Phase {
     /// No backward message yet, so the attempt can still be repeated.
     Seized,

@@ -98,10 +98,12 @@ impl Request {
 
     /// Takes a circuit out of this request, and tells whether the request was still waiting for it.
     fn withdraw(&mut self, cic: Cic) -> bool {
-        let offset =
-            cic.get().checked_sub(self.first.get()).and_then(|offset| u8::try_from(offset).ok());
-        let offset = offset.filter(|&offset| self.range.is_marked(offset));
-        offset.map(|offset| self.range.mark(offset, false)).is_some()
+        self.offset_awaited(cic).map(|offset| self.range.mark(offset, false)).is_some()
+    }
+
+    fn offset_awaited(&self, cic: Cic) -> Option<u8> {
+        let offset = u8::try_from(cic.get().checked_sub(self.first.get())?).ok();
+        offset.filter(|&offset| self.range.is_marked(offset))
     }
 }
 
@@ -120,6 +122,11 @@ impl Relation {
 
     pub fn deadline(&self) -> Option<Time> {
         self.requests.iter().filter_map(|request| request.timers.deadline()).min()
+    }
+
+    /// Whether a group message about this circuit has yet to be acknowledged.
+    pub fn awaits(&self, operation: Operation, cic: Cic) -> bool {
+        self.requests.iter().any(|it| it.order == operation && it.offset_awaited(cic).is_some())
     }
 
     /// Applies an order to equipped circuits in ascending order. Range 0 is reserved, so a lone

@@ -25,8 +25,8 @@ pub(super) struct IncomingCall {
     /// What the line is to show once it is free to.
     pub(super) wanted: Phase,
     /// What the register had learnt when it ended.
-    identity: Indication,
-    operator: bool,
+    pub(super) identity: Indication,
+    pub(super) operator: bool,
 }
 
 impl IncomingCall {

@@ -8,9 +8,11 @@ mod outgoing;
 mod recognition;
 mod release;
 mod reset;
+mod saved;
 
 use enlace_common::{Abcd, Blocks, Time, Timers};
 
+pub use self::saved::Saved;
 use self::{incoming::IncomingCall, outgoing::OutgoingCall};
 use crate::{
     Anomaly, Audio, Command, Context, Direction, End, Fault, Output, Pulse, Signal, Timer,
@@ -37,7 +39,7 @@ pub enum State {
 }
 
 /// What the incoming end shows on a seized circuit.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum Phase {
     #[default]
     Acknowledged,
@@ -46,7 +48,7 @@ pub enum Phase {
 }
 
 /// What a circuit times. Several take their length from more than one [`Timer`].
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 enum Wait {
     /// For a line code to persist.
     Recognition,

@@ -9,9 +9,9 @@ use crate::{
 #[derive(Debug, Clone)]
 pub(super) struct OutgoingCall {
     pub(super) register: Option<OutgoingRegister>,
-    operator: bool,
+    pub(super) operator: bool,
     /// Through has yet to be reported.
-    connecting: bool,
+    pub(super) connecting: bool,
     /// Pulses that ended before the answer which they came with was recognised.
     pub(super) early_pulses: u8,
 }

@@ -56,7 +56,7 @@ impl Circuit {
     }
 
     /// Keeps T11 or T25 running for as long as either end blocks for maintenance.
-    fn time_maintenance_block(&mut self, timer: Timer, cx: &mut Context) {
+    pub(super) fn time_maintenance_block(&mut self, timer: Timer, cx: &mut Context) {
         if !self.local.maintenance && !self.remote.maintenance {
             self.timers.retain(|timer| !matches!(timer, Timer::T11 | Timer::T25));
             self.clear_fault(Fault::BlockedTooLong, cx);

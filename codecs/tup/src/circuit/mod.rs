@@ -6,9 +6,11 @@ mod incoming;
 mod outgoing;
 mod release;
 mod reset;
+mod saved;
 mod supervision;
 
 use enlace_common::{Blocking, Blocks, Time, Timers};
+pub use saved::Saved;
 
 use crate::{
     AddressComplete, Anomaly, Audio, Command, Context, End, Fault, GroupMessage, Message,
@@ -38,7 +40,7 @@ pub enum State {
 }
 
 /// How far a call has come.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum Phase {
     /// No backward signal yet.
     Seized,

@@ -8,6 +8,8 @@
 
 mod basic;
 mod control;
+mod recovery;
+mod saved;
 mod search;
 
 use std::{sync::Arc, time::Duration};
@@ -17,6 +19,8 @@ pub(crate) use control::CallControl;
 use enlace_common::{Category, Cause, Cic, Digits, Time, Timers};
 use enlace_mappings::{Capabilities, Number, Setup, Signalling};
 use jiff::Timestamp;
+use recovery::{Recovery, Told};
+pub(crate) use saved::{Outage, Prospect};
 use search::Search;
 
 use crate::{
@@ -37,7 +41,7 @@ use crate::{
 
 /// See [`config::CallTimers`] for most. The parts' timers are in the call's one list, so that those
 /// due at one instant expire in the order that they were started.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 enum Timer {
     Incomplete,
     Interdigit,
@@ -58,6 +62,8 @@ enum Timer {
     Flash,
     Tmcid1,
     Service(switching::Timer),
+    /// A resumed call has had time to show that it did not end in the outage.
+    Recovery,
 }
 
 /// Where a call came from.
@@ -113,6 +119,9 @@ struct State {
     intrusion: Intrusion,
     watch: Option<Watch>,
     timers: Timers<Timer>,
+    told: Told,
+    /// For a call that was resumed after a crash.
+    recovery: Option<Box<Recovery>>,
 }
 
 impl Call {
@@ -159,6 +168,8 @@ impl Call {
             intrusion: Intrusion::default(),
             watch: None,
             timers: Timers::default(),
+            told: Told::default(),
+            recovery: None,
         };
         Box::new(Self { state, service: None })
     }
@@ -190,6 +201,11 @@ impl Call {
         self.state.stage == Stage::Over
     }
 
+    /// Whether the caller has been answered, from when on the call is saved.
+    pub(crate) fn is_answered(&self) -> bool {
+        self.state.answered.is_some()
+    }
+
     /// Whether the call is to this served number, and has no listing yet.
     pub(crate) fn is_identifiable(&self, called: Digits) -> bool {
         self.state.watch.is_some() && self.state.record.called == called
@@ -218,6 +234,14 @@ impl State {
             pulses: self.meter.pulses(),
             ..self.record.clone()
         }
+    }
+
+    /// National procedures §4.4.2.1: the exchange that charges an agency call makes its ticket.
+    fn has_ticket(&self) -> bool {
+        self.caller.category() == Category::AGENCY
+            && self.meter.is_charged_here()
+            && self.answered.is_some()
+            && self.record.released_at.is_some()
     }
 
     /// Analyses the caller's digits so far, or those that a control point put in their place.

@@ -3,16 +3,43 @@
 //! An exchange whose [`resume_within`](crate::Config::resume_within) is not zero gives an
 //! [`Output::Saved`](crate::Output::Saved) whenever an answered call changes. Whoever drives it keeps
 //! the latest of each call, and gives them all to the next exchange in a [`Resumption`].
+//!
+//! After a heading, a saved call is in `postcard`'s encoding, which goes by position. So the fields
+//! and variants of every type that it holds are stored data: a change to them takes a new version,
+//! and a reader for the old one.
 
 use std::time::Duration;
 
 use bytes::Bytes;
 use enlace_common::Time;
+use serde::{Serialize, de::DeserializeOwned};
 
 use crate::CallId;
 
 /// The version of the octets. A later release reads every earlier one.
 const VERSION: u8 = 1;
+/// The version, whether the call has ended, and its serial number.
+const HEADING: usize = 10;
+/// Enough for a call with no service.
+const USUAL_LENGTH: usize = 256;
+
+/// How long a signal is taken to need, at most, to leave the process once it has been output.
+pub(crate) const IN_FLIGHT: Duration = Duration::from_millis(250);
+
+/// Appends the encoding of a value.
+fn encode(value: &impl Serialize, octets: Vec<u8>) -> Bytes {
+    // Only a sequence of unknown length could fail. Its reader would find it damaged.
+    postcard::to_extend(value, octets).unwrap_or_default().into()
+}
+
+/// The octets of [`Resumption::circuits`].
+pub(crate) fn encode_circuits(circuits: &impl Serialize) -> Bytes {
+    encode(circuits, vec![VERSION])
+}
+
+pub(crate) fn decode_circuits<T: DeserializeOwned>(octets: &[u8]) -> Option<T> {
+    postcard::from_bytes(octets.strip_prefix(&[VERSION])?).ok()
+}
 
 /// One call, as octets that mean the same to any later process.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -23,6 +50,19 @@ pub struct SavedCall {
 }
 
 impl SavedCall {
+    pub(crate) fn new(id: CallId, ended: bool, body: &impl Serialize) -> Self {
+        let mut octets = Vec::with_capacity(USUAL_LENGTH);
+        octets.extend([VERSION, ended.into()]);
+        octets.extend(id.0.to_le_bytes());
+        Self { id, ended, octets: encode(body, octets) }
+    }
+
+    pub(crate) fn body<T: DeserializeOwned>(&self) -> Result<T, Loss> {
+        let body = self.octets.get(HEADING..).map(postcard::take_from_bytes);
+        let Some(Ok((body, []))) = body else { return Err(Loss::Damaged) };
+        Ok(body)
+    }
+
     /// Takes what [`Self::octets`] gave. Only the heading is checked here, and the rest when the
     /// call is resumed.
     pub fn from_octets(octets: Bytes) -> Result<Self, Loss> {
@@ -73,11 +113,15 @@ pub struct Resumption {
     /// How long ago that is. If it is not known exactly, give the most that it can be.
     pub outage: Duration,
     pub ending: Ending,
+    /// All that it output until then, by its own clock, is known to have left. Of later pulses it
+    /// is uncertain. Unless more is known, this is 250 ms before `last_alive`.
+    pub delivered: Time,
 }
 
 impl Resumption {
     pub fn new(calls: Vec<SavedCall>, last_alive: Time, outage: Duration, ending: Ending) -> Self {
-        Self { calls, circuits: Bytes::new(), last_alive, outage, ending }
+        let delivered = last_alive.earlier_by(IN_FLIGHT);
+        Self { calls, circuits: Bytes::new(), last_alive, outage, ending, delivered }
     }
 }
 
@@ -85,7 +129,8 @@ impl Resumption {
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Resumed {
-    /// How many calls are in progress again.
+    /// How many calls are in progress again. One that was at a step from which it cannot go on is
+    /// not among them: it is released, and gets its record.
     pub calls: usize,
     /// The others. They get no further record, and their circuits are reset.
     pub lost: Vec<(CallId, Loss)>,

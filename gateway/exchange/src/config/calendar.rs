@@ -25,7 +25,7 @@ impl Moment {
 
 /// Days of the week and holidays, as in `mon-fri` or `sat,sun,holiday`. A holiday is also its day
 /// of the week.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
 pub struct Days {
     /// Monday first.
     week: [bool; 7],
@@ -73,7 +73,7 @@ impl FromStr for Days {
 }
 
 /// Hours of a calendar day, as in `21:00-09:00`; the end is not included.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
 pub struct Hours {
     /// Minutes since midnight.
     from: u16,

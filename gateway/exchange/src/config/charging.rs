@@ -9,7 +9,7 @@ use jiff::civil::DateTime;
 use super::{Days, Holiday, Hours, Moment};
 
 /// A row of the tariff table.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Tariff {
     /// Counted at answer.
@@ -42,7 +42,7 @@ impl Tariff {
 }
 
 /// Days and hours with an interval of their own.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct Band {
     pub days: Days,
     pub hours: Hours,

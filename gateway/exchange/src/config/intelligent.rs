@@ -69,7 +69,18 @@ impl ControlPoint {
 }
 
 /// A point of the originating call model, in the order that a call meets them (Q.1214 §4.2.2.2).
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(
+    Debug,
+    Clone,
+    Copy,
+    Default,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    serde::Serialize,
+    serde::Deserialize,
+)]
 pub enum DetectionPoint {
     #[default]
     AttemptAuthorized,
@@ -121,7 +132,7 @@ impl FromStr for DetectionPoint {
 }
 
 /// What becomes of a call whose control point is silent, aborts or cannot be reached.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum DefaultAction {
     /// As if it had said Continue.
     Continue,

@@ -18,7 +18,7 @@ pub(crate) use calendar::Moment;
 pub use calendar::{Days, Holiday, Hours};
 pub use charging::{Band, ChargingRule, Rate, Tariff};
 pub use dial_plan::{Conditions, Destination, Policy};
-use enlace_common::{Digits, NetworkIndicator, PointCode};
+use enlace_common::{Digits, NetworkIndicator, PointCode, SpanId};
 use enlace_mappings::TariffKey;
 pub use intelligent::{
     Announcement, ControlPoint, DefaultAction, DetectionPoint, GlobalTitle, Intelligent, Ssn,
@@ -45,6 +45,9 @@ pub struct Config {
     pub max_call_rate: Option<u32>,
     /// The longest outage after which answered calls are taken back. With zero, none is saved.
     pub resume_within: Duration,
+    /// What each span is called. Its number may differ in the next process, so a saved call knows
+    /// its time slots by these.
+    pub span_names: BTreeMap<SpanId, Arc<str>>,
     pub routes: Vec<Route>,
     pub dial_plan: Vec<Destination>,
     pub ported: Arc<Ported>,
@@ -66,6 +69,7 @@ impl Config {
             holidays: Vec::new(),
             max_call_rate: None,
             resume_within: Duration::ZERO,
+            span_names: BTreeMap::new(),
             routes: Vec::new(),
             dial_plan: Vec::new(),
             ported: Arc::default(),

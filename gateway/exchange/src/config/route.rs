@@ -271,7 +271,9 @@ pub enum Unlisted {
 }
 
 /// A change to a number.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[derive(
+    Debug, Clone, Copy, Default, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize,
+)]
 #[non_exhaustive]
 pub struct DigitChange {
     /// How many leading digits to take off.

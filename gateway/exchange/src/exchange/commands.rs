@@ -40,14 +40,6 @@ impl Exchange {
         self.take_turn(now, sink, |core, turn| core.install(&Prepared::new(&config), turn));
     }
 
-    /// All that another exchange needs to carry on from this instant, ringing calls included.
-    pub fn hand_over(
-        &self,
-        _now: Time,
-    ) -> Result<crate::checkpoint::Resumption, crate::checkpoint::CallsInSetUp> {
-        unimplemented!()
-    }
-
     /// See [`Command::Close`].
     pub fn close(&mut self, now: Time, sink: &mut dyn Sink) {
         self.take_turn(now, sink, |core, turn| core.office.plant.close(turn));
@@ -77,11 +69,13 @@ impl Core {
             Command::Gap(gap) => self.office.gap(gap, turn)?,
             Command::Ungap(prefix) => self.office.ungap(prefix, turn)?,
             Command::Close => self.office.plant.close(turn),
-            Command::Reopen
-            | Command::RefuseNewCalls
-            | Command::AdmitNewCalls
-            | Command::Resume(_) => {
-                unimplemented!()
+            Command::Reopen => self.office.plant.reopen(turn),
+            Command::RefuseNewCalls => {
+                self.office.last_admitted.get_or_insert(turn.shared.keys.latest());
+            }
+            Command::AdmitNewCalls => self.office.last_admitted = None,
+            Command::Resume(resumption) => {
+                return Ok(Reply::Resumed(self.resume(&resumption, turn)));
             }
             Command::ReleaseAll => self.release_all(turn),
         }
@@ -119,6 +113,10 @@ impl Core {
         self.office.configure(prepared.tables().clone(), turn);
         self.ssf.reconfigure(&prepared.tables().intelligent, turn);
         self.office.equip(turn);
+        let wanted = !prepared.tables().resume_within.is_zero();
+        if !std::mem::replace(&mut turn.shared.unsaved.wanted, wanted) {
+            self.live_calls().for_each(|call| turn.shared.unsaved.add(call.key()));
+        }
     }
 
     fn release_all(&mut self, turn: &mut Turn<'_>) {

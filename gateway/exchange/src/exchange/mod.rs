@@ -2,6 +2,7 @@
 
 mod commands;
 mod explanation;
+mod resumption;
 mod views;
 
 use enlace_common::{Digit, Msu, MtpIndication, Time};
@@ -43,6 +44,7 @@ impl Exchange {
         let ssf = Ssf::new(config.point_code, config.network, &config.intelligent);
         let core = Core { office: Office::new(&config), ssf, calls: Vec::new() };
         let mut exchange = Self { core, shared: Shared::default() };
+        exchange.shared.unsaved.wanted = !config.resume_within.is_zero();
         // With nothing up yet, equipping sends nothing.
         exchange.take_turn(Time::ZERO, &mut Vec::new(), |core, turn| core.office.equip(turn));
         exchange
@@ -160,7 +162,7 @@ impl Core {
         }
     }
 
-    /// Does all that is on the agenda, and all that that puts there.
+    /// Does all that is on the agenda, and all that that puts there. Then saves what has changed.
     fn work(&mut self, turn: &mut Turn<'_>) {
         while let Some(Work { call: key, circuit, news }) = turn.shared.agenda.next_work() {
             match news {
@@ -190,6 +192,7 @@ impl Core {
                 }
             };
         }
+        self.save_changed(turn);
     }
 
     fn open(&mut self, call: Box<Call>) {
@@ -211,6 +214,11 @@ impl Core {
         let call = place.as_deref_mut().filter(|call| call.key() == key)?;
         let result = call.handle(&mut self.office, &mut self.ssf, turn, work);
         turn.shared.agenda.schedule(Owner::Call(key.place), call.deadline());
+        if call.is_answered() && !call.is_over() {
+            turn.shared.unsaved.add(key);
+        } else if call.is_answered() && turn.shared.unsaved.wanted {
+            turn.sink.push(Output::Saved(call.save(turn.now, &self.office, turn.shared)));
+        }
         if call.is_over() {
             turn.shared.keys.close(key);
             *place = None;

@@ -86,7 +86,7 @@ pub(crate) enum Outcome {
 
 /// What a control point wants the next exchange to be told of the caller. The record and the
 /// charging keep what the caller's own exchange said.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Presented {
     pub(crate) calling: Option<CallingNumber>,
     pub(crate) category: Option<Category>,
@@ -108,7 +108,7 @@ impl Presented {
 }
 
 /// Why the caller's exchange has been asked.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 enum Purpose {
     Category,
     /// This exchange needs the number before it routes.
@@ -120,7 +120,7 @@ enum Purpose {
 }
 
 /// What is known of a call's caller, and how far finding out has come.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Caller {
     category: Option<Category>,
     calling: Option<CallingNumber>,

@@ -5,6 +5,7 @@
 //! here when it arises, and by its circuit when it is sent; the difference at release is undelivered.
 
 mod orders;
+mod outage;
 mod relay;
 #[cfg(test)]
 mod tests;
@@ -14,6 +15,7 @@ use std::sync::Arc;
 use enlace_common::{Category, Digits, Time};
 use enlace_mappings::{Charge, Charging, ChargingSignals, NoticeKind, TariffKey};
 pub(crate) use orders::{Order, Refused};
+pub(crate) use outage::Reading;
 
 use crate::{
     agenda::Reach,
@@ -54,7 +56,7 @@ pub(crate) enum Phase {
 }
 
 /// Whether the caller has been sent address complete, after which its exchange discards a tariff.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub(crate) enum AddressComplete {
     #[default]
     NotSent,
@@ -77,7 +79,7 @@ pub(crate) enum Output {
 }
 
 /// This exchange's part in charging a call.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 enum Role {
     /// Not decided until the call is routed.
     #[default]
@@ -95,14 +97,14 @@ enum Role {
 }
 
 /// Who is told of a charge.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 enum Audience {
     CallerAndRecord,
     Record,
 }
 
 /// The answer signal that the caller has had.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 enum Answer {
     #[default]
     None,
@@ -111,7 +113,7 @@ enum Answer {
     Free,
 }
 
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Meter {
     role: Role,
     answer: Answer,

@@ -19,6 +19,8 @@ pub(crate) struct Circuit {
     pub(crate) standing: Standing,
     pub(super) readiness: Readiness,
     pub(super) occupancy: Occupancy,
+    /// It was resumed, and its far end has not been within reach since.
+    pub(super) returning: bool,
 }
 
 impl Circuit {

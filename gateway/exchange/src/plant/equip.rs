@@ -18,6 +18,8 @@ use crate::{
     turn::Turn,
 };
 
+pub(super) const INTERNAL_ROUTE: &str = "(service)";
+
 /// The circuits that the routes ask for, by group and code.
 type Wanted = BTreeMap<(GroupId, Cic), (RouteId, config::Circuit)>;
 
@@ -39,7 +41,7 @@ impl Plant {
     /// Where the calls that a control point makes come from. It has no circuits, and is not listed.
     pub(crate) fn internal_route(&mut self) -> RouteId {
         *self.internal_route.get_or_insert_with(|| {
-            let mut config = config::Route::new("(service)", Protocol::Terminal);
+            let mut config = config::Route::new(INTERNAL_ROUTE, Protocol::Terminal);
             config.calling_number = config::Fetch::Never;
             self.routes.push(Route::new(Arc::new(config), None));
             RouteId(self.routes.len() - 1)
@@ -172,6 +174,7 @@ impl Plant {
             standing: Standing::InService,
             readiness: Readiness::AwaitingReset,
             occupancy: Occupancy::Idle,
+            returning: false,
         }));
         self.groups[group.0].add(code, id, &self.routes[route.0].config);
         self.routes[route.0].circuits.insert(cic, id);

@@ -7,6 +7,7 @@ mod equip;
 mod group;
 mod hunting;
 mod reports;
+mod saved;
 mod supervision;
 
 use std::{collections::BTreeMap, sync::Arc};
@@ -17,6 +18,7 @@ use enlace_mappings::Report;
 use group::{Group, GroupKey};
 use hunting::Pool;
 pub(crate) use hunting::Seeker;
+pub(crate) use saved::SavedLeg;
 use slab::Slab;
 pub(crate) use supervision::SpanState;
 
@@ -71,8 +73,10 @@ pub(crate) struct Plant {
     network: NetworkIndicator,
     /// This exchange's own congestion level, which its releases signal.
     pub(crate) congestion: u8,
-    /// Every circuit is blocked, as the exchange is about to stop.
+    /// Every circuit is blocked, to empty the exchange.
     closing: bool,
+    /// An earlier exchange has left the line signals as they were, not blocked.
+    inherited: bool,
     routes: Vec<Route>,
     route_names: BTreeMap<Arc<str>, RouteId>,
     /// See [`Plant::internal_route`].
@@ -92,6 +96,7 @@ impl Plant {
             network,
             congestion: 0,
             closing: false,
+            inherited: false,
             routes: Vec::new(),
             route_names: BTreeMap::new(),
             internal_route: None,

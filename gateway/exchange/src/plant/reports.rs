@@ -82,6 +82,10 @@ impl Plant {
     pub(crate) fn receive_bits(&mut self, slot: Slot, bits: Abcd, turn: &mut Turn<'_>) {
         self.span(slot.span).bits[slot.timeslot.index()] = Some(bits);
         self.receive_on_slot(slot, |code| Received::Line(code, bits), turn);
+        let unreset = |id: &CircuitId| self.circuit(*id).readiness == Readiness::AwaitingReset;
+        if let Some(id) = self.circuit_at(slot).filter(unreset).filter(|_| self.inherited) {
+            self.start(vec![id], turn);
+        }
     }
 
     pub(crate) fn expire(&mut self, group: GroupId, turn: &mut Turn<'_>) {
@@ -145,7 +149,13 @@ impl Plant {
                 let (network, opc) = (self.network, self.point_code);
                 turn.sink.push(Output::Send(Msu { network, service, opc, dpc, sls, data }));
             }
-            Report::Line(code, bits) => turn.sink.push(Output::Line(slot(code)?, bits)),
+            Report::Line(code, bits) => {
+                turn.sink.push(Output::Line(slot(code)?, bits));
+                turn.shared.unsaved.add(self.circuit(circuit(code)?).call()?);
+            }
+            Report::RemoteBlocks(code) => {
+                turn.shared.unsaved.add(self.circuit(circuit(code)?).call()?);
+            }
             Report::Terminal(code, event) => {
                 turn.sink.push(Output::Terminal(self.name(circuit(code)?), event))
             }
@@ -165,7 +175,9 @@ impl Plant {
                 turn.shared.agenda.add(key, id, News::Released(release, end));
             }
             Report::Call(code, CallEvent::PulsesSent(count)) => {
-                turn.shared.keys.count_pulses(self.circuit(circuit(code)?).call()?, count);
+                let key = self.circuit(circuit(code)?).call()?;
+                turn.shared.keys.count_pulses(key, count, turn.now);
+                turn.shared.unsaved.add(key);
             }
             Report::Call(code, event) => {
                 let id = circuit(code)?;

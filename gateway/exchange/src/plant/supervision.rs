@@ -5,9 +5,13 @@ use std::{collections::BTreeMap, time::Duration};
 use enlace_common::{BlockKind, Cic, PointCode, ServiceIndicator};
 use enlace_mappings::{Activity, Order};
 
-use super::{Plant, circuit::Readiness, group::GroupKey};
+use super::{
+    Plant,
+    circuit::{Readiness, Standing},
+    group::GroupKey,
+};
 use crate::{
-    SpanId, Subject,
+    Slot, SpanId, Subject,
     agenda::{News, Reach},
     ids::{CircuitId, GroupId},
     turn::Turn,
@@ -34,6 +38,7 @@ impl Plant {
         let mut groups: BTreeMap<GroupId, Vec<Cic>> = BTreeMap::new();
         for circuit in circuits.into_iter().map(|id| self.circuit(id)) {
             groups.entry(circuit.group).or_default().push(circuit.code);
+            circuit.call().into_iter().for_each(|key| turn.shared.unsaved.add(key));
         }
         for (group, mut codes) in groups {
             codes.sort_unstable();
@@ -64,22 +69,51 @@ impl Plant {
         self.order(circuits, order, turn);
     }
 
-    /// Blocks every circuit, for good.
+    /// Blocks every circuit, and any that is added, until [`Self::reopen`].
     pub(crate) fn close(&mut self, turn: &mut Turn<'_>) {
         self.closing = true;
         self.order(self.circuit_ids(), Order::Block(BlockKind::Maintenance), turn);
     }
 
+    pub(crate) fn reopen(&mut self, turn: &mut Turn<'_>) {
+        if std::mem::take(&mut self.closing) {
+            let mut circuits = self.circuit_ids();
+            circuits.retain(|&id| !self.is_to_be_blocked(id));
+            self.order(circuits, Order::Unblock(BlockKind::Maintenance), turn);
+        }
+    }
+
+    pub(super) fn is_to_be_blocked(&self, id: CircuitId) -> bool {
+        self.closing || self.circuit(id).standing != Standing::InService
+    }
+
+    /// Whether the circuit's far end can now hear its signals.
+    pub(super) fn is_heard(&self, id: CircuitId) -> bool {
+        let group = &self.groups[self.circuit(id).group.0];
+        match group.key {
+            GroupKey::Span(_) => self.can_carry_speech(id),
+            GroupKey::Relation(..) | GroupKey::Terminal(_) => group.reach == Reach::Reachable,
+        }
+    }
+
+    /// Whether the far end may be sending a seizure that it has had acknowledged by an earlier
+    /// exchange. The first reset refuses it, once it is seen: its first digits are lost.
+    fn may_be_seized_unseen(&self, id: CircuitId) -> bool {
+        let circuit = self.circuit(id);
+        let unseen = |Slot { span, timeslot }| {
+            self.spans[usize::from(span.0)].bits[timeslot.index()].is_none()
+        };
+        self.inherited
+            && matches!(self.groups[circuit.group.0].key, GroupKey::Span(_))
+            && circuit.slot.is_some_and(unseen)
+    }
+
     /// Gives their first reset to those of these circuits whose far end can now hear it.
     pub(super) fn start(&mut self, mut circuits: Vec<CircuitId>, turn: &mut Turn<'_>) {
         circuits.retain(|&id| {
-            let circuit = self.circuit(id);
-            let group = &self.groups[circuit.group.0];
-            let heard = match group.key {
-                GroupKey::Span(_) => self.can_carry_speech(id),
-                GroupKey::Relation(..) | GroupKey::Terminal(_) => group.reach == Reach::Reachable,
-            };
-            heard && circuit.readiness == Readiness::AwaitingReset
+            self.circuit(id).readiness == Readiness::AwaitingReset
+                && self.is_heard(id)
+                && !self.may_be_seized_unseen(id)
         });
         for id in &circuits {
             self.circuits[id.0].readiness = Readiness::Unavailable;
@@ -101,6 +135,11 @@ impl Plant {
             }
             (None | Some(SpanState::Up), SpanState::Up)
             | (Some(SpanState::Down), SpanState::Down) => {}
+        }
+        for id in self.welcome_back(&circuits, turn) {
+            if let Some(call) = self.circuit(id).call() {
+                turn.shared.agenda.add(call, id, News::Signalling(Reach::Reachable));
+            }
         }
         self.start(circuits, turn);
     }
@@ -132,6 +171,7 @@ impl Plant {
                 }
             }
             if reach == Reach::Reachable {
+                self.welcome_back(&circuits, turn);
                 circuits.retain(|&id| {
                     matches!(self.status(id).activity, Activity::Releasing | Activity::Resetting)
                 });

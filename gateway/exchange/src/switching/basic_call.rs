@@ -46,7 +46,7 @@ pub(crate) trait BasicCall {
     fn withhold(&mut self, event: &CallEvent);
     fn signal_caller(&mut self, signal: Signal);
     fn release_called_party(&mut self, release: Release);
-    /// Leaves the call as it was before routing. Of the timers, only Tssf runs on.
+    /// Leaves the call as it was before routing. Of the service's timers, only Tssf runs on.
     fn forget_called_party(&mut self);
 
     /// Whether that side has a time slot.

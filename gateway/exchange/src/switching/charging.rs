@@ -24,10 +24,10 @@ const SEPARATOR: &str = "; ";
 #[derive(Debug, Clone, Default)]
 pub(super) struct Account {
     /// For the caller's line, once the called party answers.
-    pulses_due: u32,
+    pub(super) pulses_due: u32,
     /// Those of an attempt that came to nothing. They stand for the next, unless it has its own.
-    pulses_left: u32,
-    meter: Option<Running>,
+    pub(super) pulses_left: u32,
+    pub(super) meter: Option<Running>,
     /// From the called side: the control point has taken them in place of the caller.
     pub(super) withheld_pulses: u64,
     /// The caller's exchange meters by a tariff from before the last Connect, and does so to the
@@ -43,13 +43,13 @@ impl Account {
 
 /// The meter of ApplyCharging. It is the service's, and sends nothing on any line.
 #[derive(Debug, Clone)]
-struct Running {
-    terms: Meter,
-    tariff: Option<Arc<Tariff>>,
+pub(super) struct Running {
+    pub(super) terms: Meter,
+    pub(super) tariff: Option<Arc<Tariff>>,
     /// Of the last tariff that it has had.
-    key: Option<u8>,
-    party: Side,
-    pulses: u32,
+    pub(super) key: Option<u8>,
+    pub(super) party: Side,
+    pub(super) pulses: u32,
 }
 
 /// Whether a meter is yet to count its tariff's initial pulses.

@@ -18,9 +18,9 @@ use crate::stage::{Side, Stage};
 #[derive(Debug, Clone, Default)]
 pub(super) struct ChargingEvents {
     /// Each stays armed until the attempt or the connection ends.
-    armed: Vec<(ChargeKind, MonitorMode)>,
+    pub(super) armed: Vec<(ChargeKind, MonitorMode)>,
     /// Reported and not yet answered, the oldest first.
-    withheld: VecDeque<Charging>,
+    pub(super) withheld: VecDeque<Charging>,
 }
 
 impl ChargingEvents {

@@ -17,7 +17,7 @@ use crate::{
 const MID_CALL_KEY: Digit = Digit::CODE_12;
 
 /// An event that the control point has asked for.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, serde::Serialize, serde::Deserialize)]
 pub(super) struct Armed {
     point: DetectionPoint,
     side: Side,

@@ -93,7 +93,7 @@ impl Ssf {
             outlet.tell_maintenance(NoticeKind::MessageTooLong, error.to_string());
         }
         let sent = !out.is_empty();
-        send(out, outlet);
+        self.send_or_postpone(out, outlet);
         sent
     }
 
@@ -101,14 +101,23 @@ impl Ssf {
         self.dialogues.remove(dialogue.id());
         let mut out = Vec::new();
         dialogue.end(&self.subsystem, &mut out);
-        send(out, outlet);
+        self.send_or_postpone(out, outlet);
     }
 
     pub(super) fn abort(&mut self, dialogue: Dialogue, outlet: &mut dyn Outlet) {
         self.dialogues.remove(dialogue.id());
         let mut out = Vec::new();
         dialogue.abort(&self.subsystem, &mut out);
-        send(out, outlet);
+        self.send_or_postpone(out, outlet);
+    }
+
+    fn send_or_postpone(&mut self, messages: Vec<Msu>, outlet: &mut dyn Outlet) {
+        for msu in messages {
+            match self.postponed.get_mut(&msu.dpc).filter(|waiting| waiting.len() < DIALOGUES) {
+                Some(waiting) => waiting.push(msu),
+                None => outlet.send(msu),
+            }
+        }
     }
 
     /// Tells whether a Continue is of this dialogue, and refuses it if not. A point code that it

@@ -20,6 +20,7 @@ mod outlet;
 mod programme;
 mod reception;
 mod resource;
+mod saved;
 mod ssf;
 #[cfg(test)]
 mod tests;
@@ -36,6 +37,7 @@ use enlace_mappings::{Backward, CallEvent, Initiator, NoticeKind, Release};
 use enlace_tcap::Dialogue;
 pub(crate) use outlet::Outlet;
 pub(crate) use reception::{Arrival, CallRequest};
+pub(crate) use saved::SavedService;
 pub(crate) use ssf::Ssf;
 pub(crate) use triggers::waits_in_analysis;
 
@@ -50,7 +52,7 @@ use crate::{
     stage::{Side, Stage},
 };
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub(crate) enum Timer {
     /// The wait for an instruction, or for a sign of life from a control point that only watches.
     Tssf,

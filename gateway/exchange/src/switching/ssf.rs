@@ -6,10 +6,13 @@ use std::{
     time::Duration,
 };
 
-use enlace_common::{Category, Digits, NetworkIndicator, PointCode, ServiceIndicator, Time};
+use enlace_common::{Category, Digits, Msu, NetworkIndicator, PointCode, ServiceIndicator, Time};
 use enlace_tcap::{Management, ManagementType, Ssn, Subsystem};
 
-use super::{dialogues::Dialogues, gapping::Gaps};
+use super::{
+    dialogues::{Dialogues, send},
+    gapping::Gaps,
+};
 use crate::{
     Subject,
     agenda::Reach,
@@ -26,11 +29,13 @@ pub(crate) struct Ssf {
     pub(super) subsystem: Subsystem,
     pub(super) control_points: Vec<Arc<ControlPoint>>,
     /// By prefix.
-    triggers: BTreeMap<Digits, Vec<Arc<Trigger>>>,
+    pub(super) triggers: BTreeMap<Digits, Vec<Arc<Trigger>>>,
     pub(super) announcements: BTreeMap<u16, Announcement>,
     pub(super) gaps: Gaps,
     pub(super) dialogues: Dialogues,
     pub(super) reachable: BTreeSet<PointCode>,
+    /// What resumed dialogues have for points that have not been within reach since the start.
+    pub(super) postponed: BTreeMap<PointCode, Vec<Msu>>,
     /// Control points that are out of service until then, by name.
     prohibited: BTreeMap<Arc<str>, Time>,
 }
@@ -49,6 +54,7 @@ impl Ssf {
             gaps: Gaps::default(),
             dialogues: Dialogues::default(),
             reachable: BTreeSet::new(),
+            postponed: BTreeMap::new(),
             prohibited: BTreeMap::new(),
         };
         ssf.configure(config);
@@ -131,6 +137,9 @@ impl Ssf {
             Reach::Reachable => self.reachable.insert(far),
             Reach::Unreachable => self.reachable.remove(&far),
         };
+        if reach == Reach::Reachable {
+            send(self.postponed.remove(&far).into_iter().flatten(), turn);
+        }
         self.allow(|point| point.point_code == far);
         for point in self.control_points.iter().filter(|point| point.point_code == far) {
             turn.show_reach(Subject::ControlPoint(point.name.clone()), reach);

@@ -4,6 +4,7 @@ mod announcement;
 mod loops;
 mod number;
 mod parts;
+mod recovery;
 mod served;
 mod supervision;
 mod switching;
@@ -25,6 +26,7 @@ pub(super) struct Basic<'a, 'b> {
 impl Basic<'_, '_> {
     /// Every event leaves by this or by [`Self::forward`], so no number can go round a border.
     pub(super) fn backward(&mut self, mut event: CallEvent) {
+        self.call.told.note(Side::Calling, &event, self.turn.now);
         if let Some(circuit) = self.call.incoming.circuit {
             self.office.tables.numbering.border(&self.call.incoming.config).export(&mut event);
             self.office.plant.tell(self.call.key, circuit, event, self.turn);
@@ -32,6 +34,7 @@ impl Basic<'_, '_> {
     }
 
     pub(super) fn forward(&mut self, mut event: CallEvent) {
+        self.call.told.note(Side::Called, &event, self.turn.now);
         if let Some(leg) = &self.call.outgoing {
             self.office.tables.numbering.border(&leg.config).export(&mut event);
             self.office.plant.tell(self.call.key, leg.circuit, event, self.turn);
@@ -44,7 +47,7 @@ impl Basic<'_, '_> {
     }
 
     /// The circuit of one side, while it is still the call's.
-    fn circuit(&self, side: Side) -> Option<CircuitId> {
+    pub(super) fn circuit(&self, side: Side) -> Option<CircuitId> {
         let circuit = match side {
             Side::Calling => self.call.incoming.circuit?,
             Side::Called => self.call.outgoing.as_ref()?.circuit,

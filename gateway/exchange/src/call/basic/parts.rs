@@ -20,6 +20,8 @@ impl Basic<'_, '_> {
     ) -> R {
         let (mut outputs, plant) = (Vec::new(), &self.office.plant);
         let (phase, caller) = (self.charging_phase(), self.circuit(Side::Calling));
+        let caller =
+            caller.filter(|_| !self.call.recovery.as_ref().is_some_and(|it| it.holds_pulses));
         let cx = &mut metering::Context {
             now: self.turn.now,
             clock: self.turn.shared.clock,

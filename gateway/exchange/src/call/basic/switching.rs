@@ -128,7 +128,9 @@ impl BasicCall for Basic<'_, '_> {
         self.forget_onward_charge();
         self.leave_twins();
         let call = &mut *self.call;
-        call.timers.retain(|timer| timer == Timer::Service(switching::Timer::Tssf));
+        call.timers
+            .retain(|it| matches!(it, Timer::Service(switching::Timer::Tssf) | Timer::Recovery));
+        call.recovery.iter_mut().for_each(|recovery| recovery.on_called_party_gone());
         call.caller.forget_request();
         (call.stage, call.intrusion, call.search.extent) =
             (Stage::Analysing, Intrusion::default(), Extent::Complete);

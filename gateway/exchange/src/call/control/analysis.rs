@@ -152,7 +152,7 @@ impl CallControl<'_, '_> {
             return true;
         };
         call.search.admitted = true;
-        office.admit(category, turn)
+        office.admit(call.key.id, category, turn)
     }
 
     /// How to ask for what the dial plan or the route's screening lacks of the caller.

@@ -5,6 +5,7 @@
 mod analysis;
 mod operator;
 mod release;
+mod resumption;
 mod routing;
 mod service;
 
@@ -131,6 +132,7 @@ impl CallControl<'_, '_> {
                 Timer::Meter => self.basic.meter(|meter, cx| meter.expire(cx)),
                 Timer::Flash => self.basic.release_onward(Release::here(Cause::NORMAL_CLEARING)),
                 Timer::Tmcid1 => self.basic.on_tmcid1(),
+                Timer::Recovery => self.basic.release_held_pulses(),
                 Timer::Service(timer) => self.on_service_timer(timer, due),
             }
         }

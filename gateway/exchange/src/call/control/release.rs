@@ -1,13 +1,13 @@
 //! The end of a call (Q.764 §2.3).
 
-use enlace_common::{Category, Cause};
+use enlace_common::{Cause, Time};
 use enlace_mappings::{CallEvent, NoticeKind, Release};
 
 use super::CallControl;
 use crate::{
     Output, Party,
     agenda::{End, Reach},
-    call::Basic,
+    call::{Basic, recovery::Onset},
     ids::CircuitId,
     stage::Stage,
 };
@@ -17,6 +17,7 @@ impl CallControl<'_, '_> {
     pub(crate) fn on_released(&mut self, circuit: CircuitId, mut release: Release, end: End) {
         let by = |party| if end == End::Far { party } else { Party::Exchange };
         self.import(circuit, &mut release.carried);
+        self.basic.judge_release(circuit, &release);
         let call = &*self.basic.call;
         if call.is_outgoing(circuit) && (call.stage, end) == (Stage::Routing, End::Far) {
             self.on_released_in_set_up(circuit, release);
@@ -34,6 +35,9 @@ impl CallControl<'_, '_> {
     /// set-up cannot go on, and is tried elsewhere if it has had neither a tariff nor address complete.
     pub(crate) fn on_signalling(&mut self, circuit: CircuitId, reach: Reach) {
         let (basic, failure) = (&mut self.basic, Release::here(Cause::TEMPORARY_FAILURE));
+        if reach == Reach::Reachable {
+            basic.on_leg_back(circuit);
+        }
         match (basic.call.stage, reach) {
             (Stage::Answered, Reach::Reachable) => {
                 basic.meter(|meter, cx| meter.on_signalling_restored(cx))
@@ -52,8 +56,10 @@ impl CallControl<'_, '_> {
 
     /// The way onward has failed or ended. So does the call, unless a control point is asked.
     pub(super) fn end_onward(&mut self, release: Release, by: Party) {
+        // Service switching parts the call from its called party, even if it then lets it end.
+        let overdue = self.date_back_service(by);
         if !self.switching().is_some_and(|mut it| it.outlives_called_party(&release, by)) {
-            self.finish(release, by);
+            self.finish_from(overdue, release, by);
         }
     }
 
@@ -66,7 +72,14 @@ impl CallControl<'_, '_> {
     }
 
     pub(super) fn finish(&mut self, release: Release, by: Party) {
-        self.close_record(release.cause, by);
+        let overdue = self.date_back_service(by);
+        self.finish_from(overdue, release, by);
+    }
+
+    /// `overdue` is the outage in which the call is taken to have ended, if any.
+    fn finish_from(&mut self, overdue: Option<Onset>, release: Release, by: Party) {
+        let ended = self.date_end(overdue);
+        self.close_record(release.cause, by, ended);
         if let Some(mut switching) = self.switching() {
             switching.on_release(&release, by);
         }
@@ -82,23 +95,19 @@ impl CallControl<'_, '_> {
             basic.release_onward(release);
         }
         basic.write_record();
-        // National procedures §4.4.2.1: the exchange that charges an agency call makes its ticket.
         let Basic { call, turn, .. } = basic;
-        if call.caller.category() == Category::AGENCY
-            && call.meter.is_charged_here()
-            && call.answered.is_some()
-        {
+        if call.has_ticket() {
             turn.sink.push(Output::Ticket(Box::new(call.record_at(turn.now))));
         }
     }
 
-    fn close_record(&mut self, cause: Cause, by: Party) {
+    fn close_record(&mut self, cause: Cause, by: Party, ended: Time) {
         let Basic { call, office, turn } = &mut self.basic;
-        let undelivered = call.meter.undelivered(turn.shared.keys.pulses_sent(call.key));
+        let undelivered = call.meter.undelivered(turn.shared.keys.pulses_sent(call.key).total());
         let (record, traffic) = (&mut call.record, office.plant.traffic(call.incoming.route));
-        record.duration_ms = call.answered.map_or(0, |since| (turn.now - since).as_millis() as u64);
+        record.duration_ms = call.answered.map_or(0, |since| (ended - since).as_millis() as u64);
         (record.released_at, record.cause, record.released_by) =
-            (Some(turn.time_of_day()), Some(cause), Some(by));
+            (Some(turn.shared.clock.at(ended)), Some(cause), Some(by));
         record.undelivered_pulses = undelivered;
         traffic.undelivered_pulses += undelivered;
         *traffic.causes.entry(cause).or_default() += 1;

@@ -1,0 +1,37 @@
+//! The pulses that a call's incoming circuit has sent, and which of them a crash puts in doubt.
+
+use enlace_common::Time;
+use serde::{Deserialize, Serialize};
+
+use crate::checkpoint::IN_FLIGHT;
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub(crate) struct PulsesSent {
+    total: u64,
+    /// The latest of them, the oldest first, as far back as a signal can be in flight.
+    recent: Vec<(Time, u32)>,
+}
+
+impl PulsesSent {
+    pub(crate) const NONE: Self = Self { total: 0, recent: Vec::new() };
+
+    pub(crate) fn total(&self) -> u64 {
+        self.total
+    }
+
+    pub(crate) fn add(&mut self, count: u32, now: Time) {
+        self.total += u64::from(count);
+        self.recent.retain(|&(at, _)| now - at < IN_FLIGHT);
+        match self.recent.last_mut() {
+            Some((at, earlier)) if *at == now => *earlier = earlier.saturating_add(count),
+            _ => self.recent.push((now, count)),
+        }
+    }
+
+    /// Only those that were sent by `delivered`, and without the last if it was `broken` off.
+    pub(crate) fn certain(&self, delivered: Time, broken: bool) -> Self {
+        let late = self.recent.iter().filter(|&&(at, _)| at > delivered);
+        let uncertain = late.map(|&(_, count)| u64::from(count)).sum::<u64>().max(broken.into());
+        Self { total: self.total.saturating_sub(uncertain), recent: Vec::new() }
+    }
+}
