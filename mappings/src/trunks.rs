@@ -48,6 +48,12 @@ pub trait Trunks {
     /// again once its far end can hear that.
     fn resume(&mut self, _cic: Cic, _saved: &SavedCircuit, _shift: Shift, _cx: &mut Context<'_>) {}
 
+    /// Takes a circuit with a call that the far end has blocked or unblocked. That changes what is
+    /// saved of it, and no report tells of it.
+    fn take_reblocked(&mut self) -> Option<Cic> {
+        None
+    }
+
     /// Signals again an answer, a suspension or a resumption that may have been lost. A far end
     /// that has had it discards it, and one that has no call on the circuit resets that.
     fn restate(&mut self, _cic: Cic, _event: CallEvent, _cx: &mut Context<'_>) {}
@@ -104,8 +110,6 @@ pub enum Report {
     Repeat(Cic, Release),
     /// The circuit became fit, or unfit, for an outgoing call. It starts out unfit.
     Available(Cic, bool),
-    /// The far end has blocked or unblocked a circuit that has a call.
-    RemoteBlocks(Cic),
     /// The far exchange reports congestion of level 1 or 2 (Q.764 §2.11, Q.724 §14).
     Congestion(u8),
     Notice(Option<Cic>, Notice),

@@ -9,7 +9,7 @@ pub(crate) mod read;
 mod reports;
 mod write;
 
-use std::{sync::Arc, time::Duration};
+use std::{collections::BTreeSet, sync::Arc, time::Duration};
 
 use enlace_common::{BlockKind, Cic, PointCode, Saving, Shift, Time};
 use enlace_isup::{Circuit, Circuits, Message, Operation, Output, Relation, Timer};
@@ -39,6 +39,8 @@ struct Members {
     outputs: Vec<Output>,
     /// Circuits whose hardware block has to be signalled again.
     hardware_blocks: Vec<Cic>,
+    /// See [`Trunks::take_reblocked`].
+    reblocked: BTreeSet<Cic>,
 }
 
 #[derive(Debug, Clone)]
@@ -63,7 +65,7 @@ impl Visitor<'_, '_> {
         cic: Cic,
         act: impl FnOnce(&mut Circuit, &mut Call, &Profile, &mut enlace_isup::Context) -> R,
     ) -> Option<R> {
-        let Members { own, far, table, outputs, hardware_blocks } = &mut *self.members;
+        let Members { own, far, table, outputs, hardware_blocks, reblocked } = &mut *self.members;
         let Member { circuit, profile, call, .. } = table.get_mut(cic)?;
         let controlling = own.controls(cic, *far);
         let cx = &mut enlace_isup::Context {
@@ -77,7 +79,7 @@ impl Visitor<'_, '_> {
         if circuit.remote_blocks() != before.1
             && before.0.phase().and(circuit.state().phase()).is_some()
         {
-            self.cx.report(Report::RemoteBlocks(cic));
+            reblocked.insert(cic);
         }
 
         let member = table.get_mut(cic)?;
@@ -129,6 +131,7 @@ impl Group {
             table: Table::default(),
             outputs: Vec::new(),
             hardware_blocks: Vec::new(),
+            reblocked: BTreeSet::new(),
         };
         Self { members, relation: Relation::default() }
     }
@@ -262,6 +265,10 @@ impl Trunks for Group {
                 *call = Call::resume(saved_call);
             });
         });
+    }
+
+    fn take_reblocked(&mut self) -> Option<Cic> {
+        self.members.reblocked.pop_first()
     }
 
     fn restate(&mut self, cic: Cic, event: CallEvent, cx: &mut Context<'_>) {

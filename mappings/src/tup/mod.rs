@@ -5,7 +5,7 @@ mod profile;
 mod reports;
 mod tables;
 
-use std::{sync::Arc, time::Duration};
+use std::{collections::BTreeSet, sync::Arc, time::Duration};
 
 use enlace_common::{Cic, PointCode, Saving, Shift, Sls, Time};
 use enlace_tup::{Circuit, Circuits, Message, Operation, Output, Relation, State, Timer};
@@ -24,6 +24,8 @@ pub struct Group {
     members: Table<Member>,
     /// Empty between inputs; kept for its allocation.
     outputs: Vec<Output>,
+    /// See [`Trunks::take_reblocked`].
+    reblocked: BTreeSet<Cic>,
 }
 
 #[derive(Debug, Clone)]
@@ -34,7 +36,13 @@ struct Member {
 
 impl Group {
     pub fn new(own: PointCode, far: PointCode) -> Self {
-        Self { own, far, members: Table::default(), outputs: Vec::new() }
+        Self {
+            own,
+            far,
+            members: Table::default(),
+            outputs: Vec::new(),
+            reblocked: BTreeSet::new(),
+        }
     }
 
     /// Adds a circuit, out of service; or gives an existing one another profile.
@@ -126,6 +134,10 @@ impl Trunks for Group {
         }
     }
 
+    fn take_reblocked(&mut self) -> Option<Cic> {
+        self.reblocked.pop_first()
+    }
+
     fn restate(&mut self, cic: Cic, event: CallEvent, cx: &mut Context<'_>) {
         let member = self.members.get(cic);
         if let Some(command) = member.and_then(|member| events::command(event, &member.profile)) {
@@ -154,7 +166,7 @@ impl Circuits for Visitor<'_, '_> {
         cic: Cic,
         act: impl FnOnce(&mut Circuit, &mut enlace_tup::Context) -> R,
     ) -> Option<R> {
-        let Group { own, far, members, outputs } = self.group;
+        let Group { own, far, members, outputs, reblocked } = self.group;
         let Member { circuit, profile } = members.get_mut(cic)?;
         let mut surroundings = enlace_tup::Context {
             now: self.cx.now,
@@ -167,7 +179,7 @@ impl Circuits for Visitor<'_, '_> {
         let before = has_call(circuit).then(|| circuit.remote_blocks());
         let result = act(circuit, &mut surroundings);
         if before.is_some_and(|it| it != circuit.remote_blocks()) && has_call(circuit) {
-            self.cx.report(Report::RemoteBlocks(cic));
+            reblocked.insert(cic);
         }
         for output in outputs.drain(..) {
             reports::report(cic, output, profile, self.cx);

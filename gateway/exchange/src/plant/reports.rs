@@ -64,6 +64,11 @@ impl Plant {
         self.drive_with(Stimulus::Message, group, turn, |trunks, cx| {
             trunks.receive(Received::Message(sls, data), cx)
         });
+        let group = &mut self.groups[group.0];
+        while let Some(code) = group.trunks_mut().take_reblocked() {
+            let call = group.circuits.get(code).and_then(|id| self.circuits[id.0].call());
+            call.into_iter().for_each(|key| turn.shared.unsaved.add(key));
+        }
     }
 
     /// Passes on something received on a slot, given the code of the slot's circuit.
@@ -151,9 +156,6 @@ impl Plant {
             }
             Report::Line(code, bits) => {
                 turn.sink.push(Output::Line(slot(code)?, bits));
-                turn.shared.unsaved.add(self.circuit(circuit(code)?).call()?);
-            }
-            Report::RemoteBlocks(code) => {
                 turn.shared.unsaved.add(self.circuit(circuit(code)?).call()?);
             }
             Report::Terminal(code, event) => {
