@@ -42,7 +42,10 @@ impl<S: Machine> Node<S> {
         }
         self.finish_turn();
         self.network.can_snapshot()?;
+        // Enlarging the table of descriptors takes milliseconds, so it is done while speech flows.
+        let room = self.transports.share(&self.network)?;
         let spans = self.media.freeze()?;
+        drop(room);
         let frozen = self.describe(spans).inspect_err(|_| self.media.thaw())?;
         self.transports.stop_dialling();
         self.frozen = true;

@@ -1,17 +1,20 @@
 //! A node is frozen, and then replaced or thawed, while its far ends look on.
 
+mod calls;
+
 use std::{
     io::{self, Write},
     net::TcpListener,
-    sync::mpsc::{Receiver, channel},
+    sync::mpsc::{Receiver, Sender, channel},
 };
 
 use enlace_common::Abcd;
-use enlace_runtime::{EquipmentError, FreezeError, Frozen, Observation, Tunings};
+use enlace_runtime::{EquipmentError, FreezeError, Frozen, Observation, Observer, Tunings};
 
 use super::*;
 
 const ASPUP: [u8; 8] = [1, 0, 3, 1, 0, 0, 0, 8];
+const ASPAC: [u8; 8] = [1, 0, 4, 1, 0, 0, 0, 8];
 const ASPUP_ACK: [u8; 8] = [1, 0, 3, 4, 0, 0, 0, 8];
 /// Enough for a test that shares its processor with others.
 const JITTER: Duration = Duration::from_millis(200);
@@ -48,14 +51,17 @@ impl Point {
     /// Every alarm that is raised from now on.
     fn watch(&self) -> Receiver<String> {
         let (tell, told) = channel();
-        let observer = move |_, observation: Observation<'_>| {
-            if let Observation::Alarm(alarm, true) = observation {
-                tell.send(alarm.to_string()).unwrap_or_default();
-            }
-        };
-        self.ask(|node| node.observe(Box::new(observer)));
+        self.ask(|node| node.observe(alarm_watcher(tell)));
         told
     }
+}
+
+fn alarm_watcher(tell: Sender<String>) -> Box<dyn Observer> {
+    Box::new(move |_, observation: Observation<'_>| {
+        if let Observation::Alarm(alarm, true) = observation {
+            tell.send(alarm.to_string()).unwrap_or_default();
+        }
+    })
 }
 
 fn patient_plants() -> [Equipment; 2] {
@@ -224,4 +230,17 @@ fn line_bits_that_are_set_in_prepare_are_the_first_that_the_far_end_sees() {
         node.with_exchange(|_, _, sink| sink.push(Output::Line(slot, answered)));
     });
     assert_eq!(told.recv_timeout(Duration::from_secs(20)), Ok(answered));
+}
+
+#[test]
+fn a_new_client_takes_all_the_traffic_from_one_that_has_fallen_silent() {
+    let a = Point::start(&plant(A, &[server("b", Transport::Tcp)]));
+    let mut silent = TcpStream::connect(a.address("b")).unwrap();
+    silent.write_all(&[ASPUP, ASPAC].concat()).unwrap();
+    a.until_clear();
+    sleep(Duration::from_millis(500));
+    let b = Point::start(&plant(B, &[client("a", Transport::Tcp, a.address("b"))]));
+    b.until_clear();
+    a.send(B, 32);
+    b.expect_in_order(32);
 }
