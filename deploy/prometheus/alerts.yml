@@ -50,6 +50,26 @@ groups:
         annotations:
           summary: "A restart would undo the latest block or unblock"
 
+      - alert: CallsLost
+        expr: enlace_alarms{alarm="calls-lost"} > 0
+        labels: { severity: warning }
+        annotations:
+          summary: "The last start could not take back every answered call"
+
+      - alert: CallsNotSaved
+        expr: enlace_alarms{alarm="checkpoint-failing"} > 0
+        for: 1m
+        labels: { severity: warning }
+        annotations:
+          summary: "A crash would end answered calls"
+
+      - alert: GatewayDrained
+        expr: enlace_alarms{alarm="drained"} > 0
+        for: 1h
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.instance }} takes no new call until it is given undrain"
+
       - alert: ClockJumped
         expr: enlace_alarms{alarm="clock-jumped"} > 0
         for: 5m

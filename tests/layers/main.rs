@@ -30,6 +30,7 @@ const MODULES: &[(&str, Order)] = &[
             &["audit", "text", "wait"],
             &["config", "keeper"],
             &["records"],
+            &["checkpoints"],
             &["operations"],
             &["console", "control"],
             &["serial"],

@@ -10,6 +10,7 @@
 //! | `config` | reads the file, checks it, and turns it into settings |
 //! | `keeper` | holds the channels of the cards open while no gateway runs |
 //! | `records` | keeps calls in the database, and reads them back |
+//! | `checkpoints` | keeps answered calls for the next start |
 //! | `operations` | what can be seen of a running gateway and done to it |
 //! | `control`, `console` | the commands and their socket; the web page and the metrics |
 //! | `serial` | maintenance terminals and printers |
@@ -20,6 +21,7 @@
 
 mod audit;
 mod bench;
+mod checkpoints;
 pub mod cli;
 pub mod config;
 mod console;

@@ -22,8 +22,14 @@ const CYCLING: u64 = 16;
 /// caches.
 const TURN: Duration = Duration::from_millis(200);
 
-const SMALL: Layout =
-    Layout { exchanges: 1, prefixes: 10, triggers: 0, max_call_rate: None, national: None };
+const SMALL: Layout = Layout {
+    exchanges: 1,
+    prefixes: 10,
+    triggers: 0,
+    max_call_rate: None,
+    national: None,
+    checkpoints: true,
+};
 const WIDE: Layout = Layout { exchanges: 10, ..SMALL };
 const LARGE: Layout = Layout { prefixes: 100_000, ..WIDE };
 
@@ -127,6 +133,30 @@ pub(super) fn scale(duration: Duration) -> anyhow::Result<Vec<Figure>> {
             "of the small case, run beside it",
         ),
         figure("bytes_per_circuit", bytes.round(), "resident memory, 97% of circuits in a call"),
+    ])
+}
+
+pub(super) fn checkpoints(duration: Duration) -> anyhow::Result<Vec<Figure>> {
+    let loads = [holding(Layout { checkpoints: false, ..SMALL })?, holding(SMALL)?];
+    let [without, with] = calls_per_cpu_second(loads, duration)?;
+    let percent = (1000.0 * (1.0 - with / without)).round() / 10.0;
+    Ok(vec![figure("checkpoint_cost_percent", percent, "of the rate without them, run beside it")])
+}
+
+/// Each call must then clear on both sides, which shows that it was taken back.
+pub(super) fn resume() -> anyhow::Result<Vec<Figure>> {
+    let mut load = holding(WIDE)?;
+    let held = load.counts().held;
+    load.kill_and_restart()?;
+    load.dial(CallKind::Ordinary)?;
+    load.settle()?;
+    let serving = load.gateway.started.elapsed();
+    load.release_held()?;
+    await_records(&load)?;
+    finish(load)?;
+    Ok(vec![
+        figure("resume_calls", held as f64, "taken back, then cleared, with one record each"),
+        figure("resume_s", serving.as_secs_f64(), "from the start until a new call has crossed"),
     ])
 }
 

@@ -27,10 +27,13 @@ impl Gateway {
         let folder = tempfile::Builder::new().prefix("enlace-bench-").tempdir()?;
         fs::write(folder.path().join("enlace.toml"), configuration)?;
         tables(folder.path())?;
-        let log = File::create(folder.path().join("log"))?;
-        let process =
-            command(&folder, "run")?.stderr(log).spawn().context("cannot start the gateway")?;
-        Ok(Self { process, folder, started: Instant::now() })
+        Ok(Self { started: Instant::now(), process: run(&folder)?, folder })
+    }
+
+    pub(super) fn kill_and_restart(&mut self) -> anyhow::Result<()> {
+        self.process.kill().and_then(|()| self.process.wait())?;
+        (self.started, self.process) = (Instant::now(), run(&self.folder)?);
+        Ok(())
     }
 
     pub(super) fn folder(&self) -> &Path {
@@ -95,6 +98,11 @@ impl Gateway {
     pub(super) fn records(&self) -> anyhow::Result<u64> {
         Ok(crate::records::count(&self.folder.path().join("state"))?)
     }
+}
+
+fn run(folder: &TempDir) -> anyhow::Result<Child> {
+    let log = File::create(folder.path().join("log"))?;
+    command(folder, "run")?.stderr(log).spawn().context("cannot start the gateway")
 }
 
 /// None of the caller's `ENLACE_` variables may change the benchmark.

@@ -38,6 +38,8 @@ pub(super) struct Layout {
     pub(super) max_call_rate: Option<u32>,
     /// In place of the prefixes, for two far exchanges.
     pub(super) national: Option<National>,
+    /// Whether answered calls are saved, as they are by default.
+    pub(super) checkpoints: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -92,6 +94,7 @@ impl Counts {
 
 pub(super) struct Load {
     pub(super) gateway: Gateway,
+    listeners: [TcpListener; 2],
     callers: Peer,
     called: Peer,
     pub(super) circuits: Circuits,
@@ -113,6 +116,9 @@ pub(super) struct Circuits {
 impl Layout {
     fn configuration(self, callers: &TcpListener, called: &TcpListener) -> anyhow::Result<String> {
         let mut text = format!("[exchange]\npoint_code = {GATEWAY}\n");
+        if !self.checkpoints {
+            text += "resume_within = '0s'\n";
+        }
         if let Some(rate) = self.max_call_rate {
             writeln!(text, "max_call_rate = {rate}")?;
         }
@@ -164,11 +170,8 @@ impl Load {
         let gateway = Gateway::start(&layout.configuration(&callers, &called)?, |folder| {
             layout.national.map_or(Ok(()), |plan| plan.write(folder, 0))
         })?;
-        let accept = |listener, service| {
-            Peer::accept(listener, service).with_context(|| gateway.last_words())
-        };
-        let (callers, called) =
-            (accept(&callers, ServiceIndicator::ISUP)?, accept(&called, ServiceIndicator::TUP)?);
+        let listeners = [callers, called];
+        let (callers, called) = accept(&listeners, &gateway)?;
         let start_up = gateway.started.elapsed();
         let count = layout.exchanges * CIRCUITS;
         let idle = Call {
@@ -186,10 +189,22 @@ impl Load {
             delays: None,
             doubled: false,
         };
-        let mut load = Self { gateway, callers, called, circuits, start_up };
+        let mut load = Self { gateway, listeners, callers, called, circuits, start_up };
         load.until(|counts| counts.reset == 2 * count)?;
         load.settle()?;
         Ok(load)
+    }
+
+    /// Waits until the new process has reset the idle circuits. A reset of any other is an error.
+    pub(super) fn kill_and_restart(&mut self) -> anyhow::Result<()> {
+        self.gateway.kill_and_restart()?;
+        (self.callers, self.called) = accept(&self.listeners, &self.gateway)?;
+        let idle = 2 * self.circuits.idle.len();
+        self.circuits.counts.reset = 0;
+        self.until(|counts| counts.reset >= idle)?;
+        self.settle()?;
+        ensure!(self.counts().reset == idle, "calls were reset; {}", self.gateway.last_words());
+        Ok(())
     }
 
     pub(super) fn counts(&self) -> Counts {
@@ -292,6 +307,13 @@ impl Load {
     }
 }
 
+/// The callers' association, and that of the called parties.
+fn accept([callers, called]: &[TcpListener; 2], gateway: &Gateway) -> anyhow::Result<(Peer, Peer)> {
+    let accept =
+        |listener, service| Peer::accept(listener, service).with_context(|| gateway.last_words());
+    Ok((accept(callers, ServiceIndicator::ISUP)?, accept(called, ServiceIndicator::TUP)?))
+}
+
 impl Circuits {
     fn send(&self, circuit: usize, body: &[u8], outbox: &mut Outbox) {
         let (exchange, cic) =
@@ -339,7 +361,9 @@ impl Circuits {
             }
             (&[0x17, 1, 1, range], State::Idle) => {
                 self.counts.reset += usize::from(range) + 1;
-                self.send(circuit, &[0x29, 1, 5, range, 0, 0, 0, 0], outbox);
+                let status = &[0; 32][..=usize::from(range) / 8];
+                let head = [0x29, 1, 1 + status.len() as u8, range];
+                self.send(circuit, &[&head, status].concat(), outbox);
             }
             ([0x12], State::Idle) => {
                 self.counts.reset += 1;

@@ -33,6 +33,10 @@ pub(crate) enum Benchmark {
     Calls,
     /// The same with ten times the circuits and 100,000 prefixes
     Scale,
+    /// What it costs to save each answered call for the next start
+    Checkpoints,
+    /// A start after kill -9, with 19,000 calls to take back
+    Resume,
     /// Delay through the gateway at 5,000 calls a second
     Delay,
     /// Calls offered at 150% of the configured rate
@@ -70,6 +74,8 @@ impl Benchmark {
         match self {
             Self::Calls => calls::throughput(lasting(2500)),
             Self::Scale => calls::scale(lasting(2500)),
+            Self::Checkpoints => calls::checkpoints(lasting(2500)),
+            Self::Resume => calls::resume(),
             Self::Delay => calls::delay(lasting(2000)),
             Self::Overload => calls::overload(lasting(2000)),
             Self::Mf => signals::mf(lasting(400)),

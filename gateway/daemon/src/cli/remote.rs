@@ -12,6 +12,7 @@ use anyhow::Context;
 
 use super::ConfigFile;
 use crate::{
+    checkpoints::awaits_start,
     config::Site,
     control::{
         Command, Usage,
@@ -48,7 +49,8 @@ fn create_capture(path: &Path) -> anyhow::Result<File> {
 pub(super) fn records(query: &Query, file: &ConfigFile) -> anyhow::Result<()> {
     let site = Site::of(&file.path()?)?;
     query.check_route(&site.state_dir, || file.load().map(Arc::new))?;
-    let gateway = if client::is_running(&site.state_dir) {
+    // Calls that a start may yet take back are not cut short.
+    let gateway = if client::is_running(&site.state_dir) || awaits_start(&site.state_dir) {
         GatewayState::Running
     } else {
         GatewayState::Stopped

@@ -25,7 +25,10 @@ pub(super) const KEYS: &[&str] = &[
     "state_dir",
     "max_call_rate",
     "shutdown_wait",
+    "resume_within",
 ];
+
+const RESUME_WITHIN: Duration = Duration::from_mins(2);
 
 pub(super) fn read(table: &Table) -> Config {
     // Without a point code the file is refused, but any will do to find its other mistakes by.
@@ -37,10 +40,11 @@ pub(super) fn read(table: &Table) -> Config {
     table.set("time_zone", &mut config.time_zone, time_zone);
     config.holidays = table.each("holidays", limits::ENTRIES, Item::parse);
     config.max_call_rate = table.read("max_call_rate", |item| item.number(1..=10_000_000));
+    config.resume_within = table.read("resume_within", duration_or_zero).unwrap_or(RESUME_WITHIN);
     config
 }
 
-pub(super) fn shutdown_wait(item: &Item) -> Result<Duration, Invalid> {
+pub(super) fn duration_or_zero(item: &Item) -> Result<Duration, Invalid> {
     match &*item.text()? {
         "0" | "0s" => Ok(Duration::ZERO),
         _ => duration(item),

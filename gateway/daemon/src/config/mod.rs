@@ -247,7 +247,7 @@ impl Configuration {
         (exchange.intelligent, recordings) =
             intelligent::read(root, &network, &exchange.routes, folder(path));
         let provenance = read_tables(path, root, &mut exchange);
-        let shutdown_wait = section.read("shutdown_wait", exchange::shutdown_wait);
+        let shutdown_wait = section.read("shutdown_wait", exchange::duration_or_zero);
         tunings.spans = spans.marks();
         Ok(Self {
             path: path.into(),

@@ -159,6 +159,18 @@ impl Reading {
             (Gauge, "uptime_seconds", "Since the gateway started.", *uptime_s),
             (Gauge, "calls_in_progress", "Calls not yet released.", *calls as u64),
             (
+                Gauge,
+                "calls_resumed",
+                "Calls that the start took back from the last process.",
+                self.status.calls_resumed as u64,
+            ),
+            (
+                Gauge,
+                "calls_lost",
+                "Calls that the start could not take back.",
+                self.status.calls_lost as u64,
+            ),
+            (
                 Counter,
                 "records_written",
                 "Released calls whose records are on disk.",

@@ -160,6 +160,8 @@ impl Console {
         let status = self.gateway.status().await?;
         let trouble = if status.state == Phase::Stopping {
             "stopping"
+        } else if status.state == Phase::Drained {
+            "drained"
         } else if self.gateway.records.fault().is_some() {
             "records are not being written"
         } else if status.routes.iter().all(|route| !route.reachable || route.free + route.busy == 0)

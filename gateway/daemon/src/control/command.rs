@@ -121,6 +121,19 @@ pub(crate) enum Order {
     Reset(CircuitOrder),
     /// Make a continuity-check test call on idle circuits
     Continuity(CircuitOrder),
+    /// Block every circuit, to empty the gateway; calls go on until they end
+    Drain {
+        /// Return only when no call is left
+        #[arg(long)]
+        wait: bool,
+        #[command(flatten)]
+        output: Output,
+    },
+    /// Take new calls again after `drain`
+    Undrain {
+        #[command(flatten)]
+        output: Output,
+    },
     /// Inhibit, uninhibit, deactivate or activate a signalling link
     Link {
         #[arg(ignore_case = true)]

@@ -6,6 +6,7 @@
 mod circuits;
 pub(crate) mod client;
 mod command;
+mod drain;
 pub(crate) mod explain;
 mod gaps;
 mod lists;
@@ -26,7 +27,10 @@ use serde::Serialize;
 use tokio::sync::mpsc;
 
 pub(crate) use self::command::{Command, Line, Output};
-use self::{command::Request, records::GatewayState};
+use self::{
+    command::{Order, Request},
+    records::GatewayState,
+};
 use crate::{
     config::ConfigError,
     operations::{Gateway, Node},
@@ -122,6 +126,10 @@ pub(crate) async fn execute(
         Command::Alarms { output } => lists::alarms(gateway, output).await?,
         Command::Gaps { output } => gaps::show(gateway, output).await?,
         Command::Trace(options) => return trace::follow(gateway, options, &reply).await,
+        Command::Order(order @ Order::Drain { wait: true, output }) => {
+            reply.send(orders::give(gateway, order, who).await?).await?;
+            drain::wait(gateway, output).await?
+        }
         Command::Order(order) => orders::give(gateway, order, who).await?,
     };
     Ok(reply.send(answer).await?)

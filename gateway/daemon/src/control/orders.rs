@@ -15,13 +15,14 @@ use tracing::{info, warn};
 use super::{
     Output,
     command::{CircuitOrder, LinkAction, Order},
-    gaps,
+    drain, gaps,
     target::{LinkName, by_route, named},
 };
 use crate::{
     audit::AUDIT,
     operations::{
         Gateway, Node,
+        drain::Intake,
         place::Cics,
         reload::{Origin, Reload},
     },
@@ -42,6 +43,10 @@ pub(super) async fn give(
         Order::Unblock(order) => ("unblock", Action::Unblock(BlockKind::Maintenance), order),
         Order::Reset(order) => ("reset", Action::Reset, order),
         Order::Continuity(order) => ("continuity", Action::ContinuityCheck, order),
+        Order::Drain { output, .. } => {
+            return drain::give(gateway, Intake::Drained, who, output).await;
+        }
+        Order::Undrain { output } => return drain::give(gateway, Intake::Open, who, output).await,
         Order::Link { action, link, output } => {
             let command = format!("link {action:?} {link}").to_lowercase();
             return logged(gateway, command, who, move |node| on_link(node, action, &link, output))
@@ -88,7 +93,7 @@ pub(super) async fn give(
 }
 
 /// The line is written on the signalling task, so that a caller who hangs up cannot prevent it.
-async fn logged(
+pub(super) async fn logged(
     gateway: &Gateway,
     command: String,
     who: String,

@@ -40,6 +40,7 @@ fn text(Report { status, files_differ }: &Report) -> String {
     let state = match status.state {
         Phase::Running => "running",
         Phase::Draining => "running, and draining what a reload removed",
+        Phase::Drained => "drained, and taking no new call until `undrain`",
         Phase::Stopping => "stopping",
     };
     let uptime = clock_time(status.uptime_s);
@@ -50,6 +51,11 @@ fn text(Report { status, files_differ }: &Report) -> String {
         "records: {} written, {} waiting, {} lost\n",
         records.written, records.waiting, records.lost
     );
+    if let (resumed, lost) = (status.calls_resumed, status.calls_lost)
+        && resumed + lost > 0
+    {
+        text += &format!("at the start: {} taken back, {lost} lost\n", count(resumed, "call"));
+    }
     text.extend(status.console.as_ref().map(|address| format!("console: {address}\n")));
     text += &match files_differ.as_deref() {
         Some([]) => String::new(),

@@ -5,19 +5,24 @@
 
 pub(crate) mod blocks;
 pub(crate) mod changes;
+pub(crate) mod drain;
 pub(crate) mod gaps;
 pub(crate) mod generations;
 pub(crate) mod map;
 pub(crate) mod memory;
 pub(crate) mod place;
 pub(crate) mod reload;
+pub(crate) mod resumption;
 mod stop;
 pub(crate) mod supervisor;
 pub(crate) mod tap;
 mod transition;
 pub(crate) mod view;
 
-use std::{net::SocketAddr, sync::Arc};
+use std::{
+    net::SocketAddr,
+    sync::{Arc, atomic::AtomicBool},
+};
 
 use enlace_common::Time;
 use enlace_exchange::Exchange;
@@ -26,9 +31,14 @@ use tokio::sync::watch;
 
 use self::{
     blocks::Blocks,
+    drain::Intake,
     generations::{Generation, Generations},
 };
-use crate::{config::Configuration, records::Queue};
+use crate::{
+    checkpoints::{Checkpoints, Recovery},
+    config::Configuration,
+    records::Queue,
+};
 
 /// The gateway's own signalling point.
 pub(crate) type Node = enlace_runtime::Node<Exchange>;
@@ -39,7 +49,18 @@ pub(crate) enum Phase {
     Running,
     /// What a reload removed is still in use.
     Draining,
+    /// `drain` stands. It is shown in place of the two above.
+    Drained,
     Stopping,
+}
+
+/// What a gateway keeps in its state directory, as the start found it.
+pub(crate) struct State {
+    pub(crate) records: Queue,
+    pub(crate) blocks: Blocks,
+    pub(crate) checkpoints: Checkpoints,
+    pub(crate) recovery: Recovery,
+    pub(crate) intake: Intake,
 }
 
 /// The running gateway, as every command and console shares it.
@@ -52,8 +73,13 @@ pub(crate) struct Gateway {
     changing: tokio::sync::Mutex<Generations>,
     /// Held from the look at the gaps to the end of the write, so that an older state cannot replace a newer.
     saving_gaps: tokio::sync::Mutex<()>,
+    /// The same for `drained`.
+    saving_intake: tokio::sync::Mutex<()>,
+    drained: AtomicBool,
     pub(crate) records: Queue,
     pub(crate) blocks: Blocks,
+    pub(crate) checkpoints: Checkpoints,
+    recovery: Recovery,
     started: Time,
     console: Option<SocketAddr>,
 }
@@ -62,8 +88,7 @@ impl Gateway {
     pub(crate) fn new(
         node: Handle<Exchange>,
         running: Generation,
-        records: Queue,
-        blocks: Blocks,
+        State { records, blocks, checkpoints, recovery, intake }: State,
         console: Option<SocketAddr>,
     ) -> Self {
         Self {
@@ -72,8 +97,12 @@ impl Gateway {
             phase: watch::Sender::new(Phase::Running),
             changing: tokio::sync::Mutex::new(Generations::new(running)),
             saving_gaps: tokio::sync::Mutex::default(),
+            saving_intake: tokio::sync::Mutex::default(),
+            drained: AtomicBool::new(intake == Intake::Drained),
             records,
             blocks,
+            checkpoints,
+            recovery,
             started: enlace_runtime::now(),
             console,
         }

@@ -199,8 +199,13 @@ impl Gateway {
             self.node.call(move |node| check_spans(node, &equipment)).await??;
             return Ok(reloaded);
         }
-        let change =
-            move |node: &mut Node| apply(node, &equipment, tables).inspect(|_| node.tune(tunings));
+        let (checkpoints, resume_within) = (self.checkpoints.clone(), new.exchange.resume_within);
+        let change = move |node: &mut Node| {
+            apply(node, &equipment, tables).inspect(|_| {
+                node.tune(tunings);
+                checkpoints.set_resume_within(resume_within);
+            })
+        };
         reloaded.draining = self.node.call(change).await??;
         self.shift_phase(Phase::Running, Phase::Draining);
         self.records.configure(new.records);

@@ -14,6 +14,7 @@ use serde::Serialize;
 
 use super::{
     Gateway, Node, Phase,
+    drain::Intake,
     gaps::{self, GapRow},
 };
 use crate::records::Counts;
@@ -29,6 +30,9 @@ pub(crate) struct Status {
     pub(crate) calls: usize,
     pub(crate) alarms: usize,
     pub(crate) records: Counts,
+    /// The calls that this start took back from the last process, and those that it could not.
+    pub(crate) calls_resumed: usize,
+    pub(crate) calls_lost: usize,
     pub(crate) routes: Vec<RouteView>,
     pub(crate) spans: Vec<SpanRow>,
     pub(crate) links: Vec<LinkRow>,
@@ -205,7 +209,12 @@ fn relation_row(relation: RelationReport, node: &Node) -> RelationRow {
 
 impl Gateway {
     pub(crate) async fn status(&self) -> Result<Status, Stopped> {
-        let (name, state) = (self.configuration().name.clone(), *self.phase.borrow());
+        let state = match (*self.phase.borrow(), self.intake()) {
+            (Phase::Running | Phase::Draining, Intake::Drained) => Phase::Drained,
+            (phase, _) => phase,
+        };
+        let name = self.configuration().name.clone();
+        let (calls_resumed, calls_lost) = (self.recovery.resumed, self.recovery.lost);
         let (started, records) = (self.started, self.records.counts());
         let console = self.console.map(|address| format!("http://{address}/"));
         let look = move |node: &mut Node| {
@@ -221,6 +230,8 @@ impl Gateway {
                 calls: exchange.calls_in_progress(),
                 alarms: node.alarms().count(),
                 records,
+                calls_resumed,
+                calls_lost,
                 routes: exchange.routes(node.now()).collect(),
                 spans: spans.iter().map(span_row).collect(),
                 links: network.links().map(|link| link_row(link, &spans)).collect(),

@@ -27,7 +27,8 @@ pub(crate) use clock::Jump;
 pub(crate) use export::{Format, export};
 pub(crate) use query::{Filter, Kind, Moment, count, has_route};
 pub use queue::Counts;
-pub(crate) use queue::Queue;
+pub(crate) use queue::{Mark, Marks, Queue};
+pub(crate) use runs::Origins;
 pub use store::StoreError;
 pub(crate) use writer::Writer;
 

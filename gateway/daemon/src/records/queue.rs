@@ -11,7 +11,10 @@ use enlace_exchange::{CallId, CallRecord, Listing, Output};
 use enlace_runtime::{Observation, Observer};
 use foldhash::{HashMap, HashSet};
 
-use super::clock::{ClockWatch, Jump};
+use super::{
+    clock::{ClockWatch, Jump},
+    runs::Origins,
+};
 use crate::config::RecordSettings;
 
 /// A write that takes longer than this is a fault, though it has not failed yet.
@@ -72,6 +75,18 @@ pub struct Counts {
     pub waiting: usize,
     /// Released calls, tickets and listings that found no room to wait.
     pub lost: u64,
+}
+
+/// A place in the order in which released calls, tickets and listings are written.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Mark(u64);
+
+/// All that the queue has been given is on disk once `written` has reached `given`.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Marks {
+    /// `None` while a release has yet to get its place.
+    pub(crate) given: Option<Mark>,
+    pub(crate) written: Mark,
 }
 
 /// An output of the exchange that goes to the database.
@@ -136,7 +151,11 @@ impl Live {
 #[derive(Debug, Default)]
 struct State {
     settings: RecordSettings,
+    origins: Origins,
     finished: VecDeque<Finished>,
+    /// How many of those the writer has taken, and how many it has written.
+    taken: Mark,
+    written: Mark,
     /// The calls in progress, which the circuits bound. A restored database is given them again.
     live: HashMap<CallId, Live>,
     /// The calls in progress that have changed since the writer last took them.
@@ -183,6 +202,9 @@ impl State {
                     Some(Live { saved: true, .. }) => {
                         Finished::SavedCall(CallRecord::clone(record))
                     }
+                    _ if self.origins.contains_key(&record.id) => {
+                        Finished::SavedCall(CallRecord::clone(record))
+                    }
                     _ if self.offered.contains(&record.id) => {
                         return self.undecided.push(CallRecord::clone(record));
                     }
@@ -206,7 +228,9 @@ impl State {
     }
 
     fn fill(&mut self, batch: &mut Batch, now: Time) {
-        for finished in self.finished.drain(..self.finished.len().min(BATCH)) {
+        let count = self.finished.len().min(BATCH);
+        self.taken.0 += count as u64;
+        for finished in self.finished.drain(..count) {
             match finished {
                 Finished::Call(record) => batch.released.push(record),
                 Finished::SavedCall(record) => {
@@ -229,6 +253,21 @@ impl State {
 pub(crate) struct Queue(Arc<(Mutex<State>, Condvar)>);
 
 impl Queue {
+    /// A queue for a start that may take these calls back.
+    pub(crate) fn inheriting(origins: Origins) -> Self {
+        Self(Arc::new((Mutex::new(State { origins, ..State::default() }), Condvar::new())))
+    }
+
+    pub(super) fn origins(&self) -> Origins {
+        self.state().origins.clone()
+    }
+
+    pub(crate) fn marks(&self) -> Marks {
+        let state = self.state();
+        let given = Mark(state.taken.0 + state.finished.len() as u64);
+        Marks { given: state.undecided.is_empty().then_some(given), written: state.written }
+    }
+
     /// Takes new settings, and has expired records looked for at once.
     pub(crate) fn configure(&self, settings: RecordSettings) {
         let mut state = self.state();
@@ -327,7 +366,7 @@ impl Queue {
     pub(super) fn written(&self, batch: &Batch) {
         let mut state = self.state();
         state.counts.written += batch.released.len() as u64;
-        (state.in_hand, state.failure) = (None, None);
+        (state.in_hand, state.failure, state.written) = (None, None, state.taken);
         let State { live, offered, undecided, finished, .. } = &mut *state;
         for id in offered.drain() {
             live.entry(id).and_modify(|call| call.saved = true);

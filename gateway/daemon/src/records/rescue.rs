@@ -11,27 +11,31 @@ use jiff::Timestamp;
 use serde_json::json;
 use tracing::error;
 
-use super::{FILE, queue::Batch};
+use super::{FILE, queue::Batch, runs::Runs};
 use crate::audit::AUDIT;
 
 /// Writes a batch to a new file beside the database, or else to the log.
-pub(super) fn keep(database: &Path, run: Option<i64>, batch: &Batch, now: Timestamp) {
+pub(super) fn keep(database: &Path, runs: &Runs, batch: &Batch, now: Timestamp) {
     let path = database.with_file_name(format!("records.unwritten.{}.jsonl", now.as_millisecond()));
     let name = path.display();
-    match write(&path, lines(run, batch)) {
+    match write(&path, lines(runs, batch)) {
         Ok(()) => error!(target: AUDIT, "what {FILE} did not take is kept in {name}"),
         Err(error) => {
             error!(target: AUDIT, "cannot write {name}: {error}; what {FILE} did not take follows");
-            lines(run, batch).for_each(|line| error!(target: AUDIT, "unwritten: {line}"));
+            lines(runs, batch).for_each(|line| error!(target: AUDIT, "unwritten: {line}"));
         }
     }
 }
 
-fn lines(run: Option<i64>, batch: &Batch) -> impl Iterator<Item = String> {
+fn lines(runs: &Runs, batch: &Batch) -> impl Iterator<Item = String> {
     let calls = batch.in_progress.iter().map(|call| &call.record).chain(&batch.released);
-    let calls = calls.map(move |call| json!({ "run": run, "call": call }));
-    let tickets = batch.tickets.iter().map(move |ticket| json!({ "run": run, "ticket": ticket }));
-    let listings = batch.listings.iter().map(move |it| json!({ "run": run, "listing": it }));
+    let calls = calls.map(move |call| json!({ "run": runs.number(call.id), "call": call }));
+    let tickets = batch
+        .tickets
+        .iter()
+        .map(move |ticket| json!({ "run": runs.number(ticket.id), "ticket": ticket }));
+    let listings =
+        batch.listings.iter().map(move |it| json!({ "run": runs.number(it.call), "listing": it }));
     calls.chain(tickets).chain(listings).map(|line| line.to_string())
 }
 

@@ -3,11 +3,14 @@
 use std::{collections::BTreeMap, fmt::Write};
 
 use enlace_common::{Digits, Time};
-use enlace_exchange::{CallId, CallRecord, Listing, Party};
+use enlace_exchange::{CallRecord, Listing, Party};
 use jiff::Timestamp;
 use rusqlite::{Connection, Statement, ToSql};
 
-use super::queue::{Batch, Progress};
+use super::{
+    queue::{Batch, Progress},
+    runs::Runs,
+};
 
 /// The bits of a serial that number the call within its run.
 pub(super) const CALL_BITS: u32 = 40;
@@ -35,25 +38,25 @@ pub(super) enum Outcome {
 /// Writes a batch, and then `refreshed`, which is later than anything in it.
 pub(super) fn write(
     connection: &Connection,
-    run: i64,
+    runs: &Runs,
     batch: &Batch,
     refreshed: &[Progress],
 ) -> rusqlite::Result<Outcome> {
     let in_progress = || batch.in_progress.iter().chain(refreshed);
     let calls: Vec<_> = in_progress().map(|call| &call.record).chain(&batch.released).collect();
-    write_minutes(connection, run, &calls)?;
-    write_routings(connection, run, calls.iter().copied().chain(&batch.tickets))?;
+    write_minutes(connection, runs, &calls)?;
+    write_routings(connection, runs, calls.iter().copied().chain(&batch.tickets))?;
     let wanted = calls.len() + batch.tickets.len() + batch.listings.len();
-    let written = write_calls(connection, run, "calls", calls)?
-        + write_calls(connection, run, "tickets", batch.tickets.iter().collect())?
-        + write_listings(connection, run, &batch.listings)?;
+    let written = write_calls(connection, runs, "calls", calls)?
+        + write_calls(connection, runs, "tickets", batch.tickets.iter().collect())?
+        + write_listings(connection, runs, &batch.listings)?;
 
     let mut answer = connection.prepare_cached("INSERT OR IGNORE INTO answers VALUES (?, ?)")?;
     for Progress { record, at } in in_progress().filter(|call| call.record.answered_at.is_some()) {
-        answer.execute((serial(run, record.id), uptime_ms(*at) - record.duration_ms as i64))?;
+        answer.execute((runs.serial(record.id), uptime_ms(*at) - record.duration_ms as i64))?;
     }
     let mut end = connection.prepare_cached("DELETE FROM answers WHERE serial = ?")?;
-    batch.ended.iter().try_for_each(|&call| end.execute([serial(run, call)]).map(drop))?;
+    batch.ended.iter().try_for_each(|&call| end.execute([runs.serial(call)]).map(drop))?;
     if let Some(time) = batch.alive {
         connection
             .prepare_cached("REPLACE INTO alive VALUES (1, ?)")?
@@ -66,7 +69,7 @@ pub(super) fn write(
 /// none of them is charged twice.
 pub(super) fn withdraw<'a>(
     connection: &Connection,
-    run: i64,
+    runs: &Runs,
     mut calls: impl Iterator<Item = &'a CallRecord>,
 ) -> rusqlite::Result<()> {
     let mut statement = connection.prepare(
@@ -75,12 +78,8 @@ pub(super) fn withdraw<'a>(
     )?;
     calls.try_for_each(|call| {
         let (started_at, circuit) = (call.started_at.as_millisecond(), call.incoming.cic.get());
-        statement.execute((serial(run, call.id), started_at, circuit)).map(drop)
+        statement.execute((runs.serial(call.id), started_at, circuit)).map(drop)
     })
-}
-
-fn serial(run: i64, call: CallId) -> i64 {
-    run << CALL_BITS | call.0 as i64
 }
 
 fn uptime_ms(time: Time) -> i64 {
@@ -102,7 +101,7 @@ fn upsert(table: &str, values: &str, state: &str) -> String {
 /// Writes the calls, and tells how many rows that made or changed.
 fn write_calls(
     connection: &Connection,
-    run: i64,
+    runs: &Runs,
     table: &str,
     mut calls: Vec<&CallRecord>,
 ) -> rusqlite::Result<usize> {
@@ -117,7 +116,7 @@ fn write_calls(
         let values = vec![format!("({}0)", "?,".repeat(CALL_COLUMNS)); rows].join(",");
         let statement = &mut connection.prepare_cached(&upsert(table, &values, CALL_STATE))?;
         for calls in calls.chunks(rows) {
-            let mut binder = Binder::new(statement, run);
+            let mut binder = Binder::new(statement, runs);
             calls.iter().try_for_each(|call| binder.call(call))?;
             written += statement.raw_execute()?;
         }
@@ -128,13 +127,13 @@ fn write_calls(
 /// Writes the listings, and tells how many rows that made or changed.
 fn write_listings(
     connection: &Connection,
-    run: i64,
+    runs: &Runs,
     listings: &[Listing],
 ) -> rusqlite::Result<usize> {
     let write = |listing| {
         let sql = upsert("listings", "(?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", LISTING_STATE);
         let statement = &mut connection.prepare_cached(&sql)?;
-        Binder::new(statement, run).listing(listing)?;
+        Binder::new(statement, runs).listing(listing)?;
         statement.raw_execute()
     };
     listings.iter().map(write).sum()
@@ -142,44 +141,49 @@ fn write_listings(
 
 fn write_routings<'a>(
     connection: &Connection,
-    run: i64,
+    runs: &Runs,
     mut calls: impl Iterator<Item = &'a CallRecord>,
 ) -> rusqlite::Result<()> {
     let mut statement = connection.prepare_cached("REPLACE INTO routings VALUES (?, ?, ?)")?;
     calls.try_for_each(|call| {
         let Some(routing) = &call.routing else { return Ok(()) };
-        let row = (serial(run, call.id), call.started_at.as_millisecond(), routing);
+        let row = (runs.serial(call.id), call.started_at.as_millisecond(), routing);
         statement.execute(row).map(drop)
     })
 }
 
-fn write_minutes(connection: &Connection, run: i64, calls: &[&CallRecord]) -> rusqlite::Result<()> {
+fn write_minutes(
+    connection: &Connection,
+    runs: &Runs,
+    calls: &[&CallRecord],
+) -> rusqlite::Result<()> {
     let mut minutes = BTreeMap::new();
     for call in calls {
         let minute = call.started_at.as_millisecond().div_euclid(MINUTE_MS);
-        let (first, last) = minutes.entry(minute).or_insert((call.id, call.id));
-        (*first, *last) = (call.id.min(*first), call.id.max(*last));
+        let serial = runs.serial(call.id);
+        let (first, last) = minutes.entry(minute).or_insert((serial, serial));
+        (*first, *last) = (serial.min(*first), serial.max(*last));
     }
     let mut statement = connection.prepare_cached(
         "INSERT INTO minutes VALUES (?1, ?2, ?3)
          ON CONFLICT DO UPDATE SET first = min(first, ?2), last = max(last, ?3)",
     )?;
-    minutes.into_iter().try_for_each(|(minute, (first, last))| {
-        statement.execute((minute, serial(run, first), serial(run, last))).map(drop)
-    })
+    minutes
+        .into_iter()
+        .try_for_each(|(minute, (first, last))| statement.execute((minute, first, last)).map(drop))
 }
 
 /// Binds a statement's parameters one after another.
 struct Binder<'a, 'connection> {
     statement: &'a mut Statement<'connection>,
-    run: i64,
+    runs: &'a Runs,
     bound: usize,
     text: String,
 }
 
 impl<'a, 'connection> Binder<'a, 'connection> {
-    fn new(statement: &'a mut Statement<'connection>, run: i64) -> Self {
-        Self { statement, run, bound: 0, text: String::new() }
+    fn new(statement: &'a mut Statement<'connection>, runs: &'a Runs) -> Self {
+        Self { statement, runs, bound: 0, text: String::new() }
     }
 
     fn value(&mut self, value: impl ToSql) -> rusqlite::Result<()> {
@@ -199,7 +203,7 @@ impl<'a, 'connection> Binder<'a, 'connection> {
     }
 
     fn call(&mut self, call: &CallRecord) -> rusqlite::Result<()> {
-        self.value(serial(self.run, call.id))?;
+        self.value(self.runs.serial(call.id))?;
         self.time(Some(call.started_at))?;
         self.time(call.answered_at)?;
         self.time(call.released_at)?;
@@ -226,7 +230,7 @@ impl<'a, 'connection> Binder<'a, 'connection> {
     }
 
     fn listing(&mut self, listing: &Listing) -> rusqlite::Result<()> {
-        self.value(serial(self.run, listing.call))?;
+        self.value(self.runs.serial(listing.call))?;
         self.time(Some(listing.started_at))?;
         self.time(Some(listing.invoked_at))?;
         self.digits(listing.calling)?;

@@ -1,9 +1,75 @@
 //! Taking a database over: a run of its own for this start, and an end to the calls it finds open.
 
+use std::{collections::BTreeMap, sync::Arc};
+
+use enlace_exchange::CallId;
+use foldhash::HashMap;
 use jiff::Timestamp;
 use rusqlite::Connection;
 
 use super::rows::CALL_BITS;
+
+/// For each call that is taken back from an earlier process, when the run that numbered it started.
+pub(crate) type Origins = Arc<HashMap<CallId, Timestamp>>;
+
+/// The run of this start, and those in which the calls that it took back keep their rows.
+#[derive(Debug, Clone)]
+pub(super) struct Runs {
+    pub(super) own: Run,
+    earlier: BTreeMap<Timestamp, Run>,
+    origins: Origins,
+}
+
+/// The calls of one kind of run.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Whose {
+    Own,
+    Earlier,
+}
+
+impl Runs {
+    pub(super) fn new(started_at: Timestamp, origins: Origins) -> Self {
+        let run = |started_at| Run { started_at, number: None };
+        let earlier = origins.values().map(|&time| (time, run(time))).collect();
+        Self { own: run(started_at), earlier, origins }
+    }
+
+    pub(super) fn whose(&self, call: CallId) -> Whose {
+        if self.origins.contains_key(&call) { Whose::Earlier } else { Whose::Own }
+    }
+
+    /// The number of a call's run, once a database has been taken over.
+    pub(super) fn number(&self, call: CallId) -> Option<i64> {
+        self.origins.get(&call).and_then(|time| self.earlier.get(time)).unwrap_or(&self.own).number
+    }
+
+    pub(super) fn serial(&self, call: CallId) -> i64 {
+        self.number(call).unwrap_or_default() << CALL_BITS | call.0 as i64
+    }
+
+    /// Gives each run the number that it has in the database, or else a new one.
+    pub(super) fn claim(&mut self, connection: &Connection) -> rusqlite::Result<()> {
+        for run in self.earlier.values_mut() {
+            run.claim(run.find(connection)?, connection)?;
+        }
+        // A run that has never written cannot be there, even if another started at the same time.
+        self.own.claim(self.own.number.and(self.own.find(connection)?), connection)
+    }
+
+    /// Gives up numbers under which another program has put rows.
+    pub(super) fn renumber(
+        &mut self,
+        whose: Whose,
+        connection: &Connection,
+    ) -> rusqlite::Result<()> {
+        match whose {
+            Whose::Own => self.own.claim(None, connection),
+            Whose::Earlier => {
+                self.earlier.values_mut().try_for_each(|run| run.claim(None, connection))
+            }
+        }
+    }
+}
 
 /// One start of the gateway. A restored database may have given its number to another start, so it
 /// is known there by its time.
@@ -15,17 +81,19 @@ pub(super) struct Run {
 }
 
 impl Run {
-    /// The number that this start has in the database, or else a new one.
-    pub(super) fn claim(self, connection: &Connection) -> rusqlite::Result<i64> {
+    fn find(self, connection: &Connection) -> rusqlite::Result<Option<i64>> {
         let sql = "SELECT max(run) FROM runs WHERE started_at = ?";
-        let own: Option<i64> =
-            connection.query_row(sql, [self.started_at.as_millisecond()], |row| row.get(0))?;
-        self.number.and(own).map_or_else(|| self.claim_new(connection), Ok)
+        connection.query_row(sql, [self.started_at.as_millisecond()], |row| row.get(0))
+    }
+
+    fn claim(&mut self, found: Option<i64>, connection: &Connection) -> rusqlite::Result<()> {
+        self.number = Some(found.map_or_else(|| self.claim_new(connection), Ok)?);
+        Ok(())
     }
 
     /// A number above any in the database, even in rows that were copied in without their run.
     /// The present number is kept if it is such a one.
-    pub(super) fn claim_new(self, connection: &Connection) -> rusqlite::Result<i64> {
+    fn claim_new(self, connection: &Connection) -> rusqlite::Result<i64> {
         connection.query_row(
             "INSERT INTO runs SELECT max(run) + 1, ?1 FROM (
                  SELECT ?2 - 1 AS run UNION ALL

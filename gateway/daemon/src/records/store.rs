@@ -11,7 +11,7 @@ use super::{
     files::Files,
     queue::Batch,
     rows::{self, Outcome},
-    runs::{self, Run},
+    runs::{self, Runs, Whose},
 };
 use crate::audit::AUDIT;
 
@@ -107,7 +107,7 @@ impl Store {
     pub(super) fn write(
         &mut self,
         batch: &Batch,
-        run: &mut Run,
+        runs: &mut Runs,
         queue: &Queue,
         now: Reading,
     ) -> Result<(), StoreError> {
@@ -121,36 +121,43 @@ impl Store {
         if self.cookie.take_if(|left| *left != cookie).is_some() {
             warn!(target: AUDIT, "{FILE} has been restored or rebuilt by another program");
         }
-        let kept = run.number.filter(|_| self.taken_over == Some(version));
-        let (mut number, mut refreshed) = match kept {
-            Some(number) => (number, Vec::new()),
-            None => (take_over(&transaction, *run, queue, now)?, queue.calls_in_progress()),
-        };
+        let is_ours = self.taken_over == Some(version);
+        let (mut claimed, mut refreshed) = (runs.clone(), Vec::new());
+        if !is_ours {
+            take_over(&transaction, &mut claimed, queue, now)?;
+            refreshed = queue.calls_in_progress();
+        }
 
-        let attempt = transaction.savepoint()?;
-        if rows::write(&attempt, number, batch, &refreshed)? == Outcome::Written {
-            attempt.commit()?;
-        } else {
+        // Calls that were taken back keep their serials unless nothing else will do.
+        let mut remedies = [Whose::Own, Whose::Earlier].into_iter();
+        loop {
+            let attempt = transaction.savepoint()?;
+            if rows::write(&attempt, &claimed, batch, &refreshed)? == Outcome::Written {
+                break attempt.commit()?;
+            }
             attempt.finish()?;
+            let whose = remedies.next().ok_or(io::Error::other("it does not take new rows"))?;
             refreshed = queue.calls_in_progress();
             let in_progress = batch.in_progress.iter().chain(&refreshed).map(|call| &call.record);
             let ending = queue.calls_ending();
-            let own = in_progress.chain(&batch.released).chain(&ending);
-            rows::withdraw(&transaction, number, own)?;
+            let calls = in_progress.chain(&batch.released).chain(&ending);
+            rows::withdraw(
+                &transaction,
+                &claimed,
+                calls.filter(|it| claimed.whose(it.id) == whose),
+            )?;
             runs::cut_calls_short(&transaction)?;
-            number = run.claim_new(&transaction)?;
-            if rows::write(&transaction, number, batch, &refreshed)? != Outcome::Written {
-                return Err(io::Error::other("it does not take new rows").into());
-            }
+            claimed.renumber(whose, &transaction)?;
         }
 
-        let note = queue.clock(|it| (kept.is_none() || it.is_note_due(now)).then(|| it.note(now)));
+        let note = queue.clock(|it| (!is_ours || it.is_note_due(now)).then(|| it.note(now)));
         note.map(|note| note.write(&transaction)).transpose()?;
         let cookie = schema_cookie(&transaction)?;
         transaction.commit()?;
         note.inspect(|&note| queue.clock(|clock| clock.noted(note)));
         (self.taken_over, self.cookie) = (Some(version), Some(cookie));
-        if let Some(old) = run.number.replace(number).filter(|&old| old != number) {
+        let former = std::mem::replace(runs, claimed).own.number;
+        if let Some((old, number)) = former.zip(runs.own.number).filter(|(old, new)| old != new) {
             warn!(target: AUDIT, "{FILE} has been restored or replaced: run {old} goes on as run {number}");
         }
         Ok(())
@@ -171,13 +178,13 @@ impl Store {
     }
 }
 
-/// Readies a database that is new to this start, or that another program has changed. Gives the run.
+/// Readies a database that is new to this start, or that another program has changed.
 fn take_over(
     connection: &Connection,
-    run: Run,
+    runs: &mut Runs,
     queue: &Queue,
     now: Reading,
-) -> Result<i64, StoreError> {
+) -> Result<(), StoreError> {
     if !has_schema(connection)? {
         connection.execute_batch(include_str!("schema.sql"))?;
         connection.pragma_update(None, "user_version", SCHEMA_VERSION)?;
@@ -187,5 +194,5 @@ fn take_over(
     connection.execute_batch(include_str!("notes.sql"))?;
     connection.execute_batch(include_str!("routing.sql"))?;
     runs::cut_calls_short(connection)?;
-    Ok(run.claim(connection)?)
+    Ok(runs.claim(connection)?)
 }

@@ -1,6 +1,6 @@
 //! The writer, turn by turn in virtual time.
 
-use std::{fs, time::Duration};
+use std::{fs, sync::Arc, time::Duration};
 
 use enlace_common::{Cic, Time};
 use enlace_exchange::{CallId, CallRecord, CircuitName, Output};
@@ -40,12 +40,20 @@ impl Rig {
 
     /// Whatever was running is killed first.
     fn start(&mut self) {
-        (self.work, self.queue, self.calls) = (None, Queue::default(), 0);
+        self.resume(&[]);
+    }
+
+    /// Starts again with these calls, each from the run that started at its time.
+    fn resume(&mut self, calls: &[(Timestamp, &CallRecord)]) {
+        let origins = calls.iter().map(|(run, call)| (call.id, *run)).collect();
+        (self.work, self.queue) = (None, Queue::inheriting(Arc::new(origins)));
+        self.calls = calls.iter().map(|(_, call)| call.id.0).max().unwrap_or(0);
         self.now.uptime = Time::ZERO;
         self.step_clock(SignedDuration::from_secs(1));
         let retention = Some(Duration::from_secs(365 * DAY));
         self.queue.configure(RecordSettings { retention, backlog: 20_000 });
-        self.work = Some(Work::start(self.folder.path(), self.queue.clone(), self.now).unwrap());
+        self.work = Some(Work::open(self.folder.path(), self.queue.clone(), self.now).unwrap());
+        calls.iter().for_each(|(_, call)| self.tell(call));
         self.wait(0);
     }
 
@@ -339,4 +347,90 @@ fn routing_is_kept_with_its_call_and_expires_with_it() {
     // A row that is left from another call with the same serial is not taken for this one's.
     rig.database().execute_batch("UPDATE routings SET started_at = started_at - 1").unwrap();
     assert_eq!(routings(&rig), json!([null]));
+}
+
+#[test]
+fn a_call_that_is_taken_back_keeps_its_row_through_restarts_and_a_lost_one_is_cut_short() {
+    let mut rig = Rig::new();
+    let first = rig.now.time_of_day;
+    let (_lost, mut kept) = (rig.answer(), rig.answer());
+    rig.wait(10);
+    kept.duration_ms = 11_000;
+    rig.resume(&[(first, &kept)]);
+    let (second, later) = (rig.now.time_of_day, rig.answer());
+    rig.wait(5);
+    assert_eq!(
+        rig.rows(),
+        json!([[1, 1, 10_000, true], [1, 2, 16_000, false], [2, 3, 5000, false]])
+    );
+    rig.resume(&[(first, &kept), (second, &later)]);
+    rig.queue.observe(rig.now.uptime, Observation::Output(&Output::Ticket(Box::new(kept.clone()))));
+    rig.release(kept, 9000);
+    rig.answer();
+    rig.wait(1);
+    assert_eq!(
+        rig.rows(),
+        json!([
+            [1, 1, 10_000, true],
+            [1, 2, 9000, false],
+            [2, 3, 1000, false],
+            [3, 4, 1000, false]
+        ])
+    );
+    let ticket = rig.database().query_row("SELECT serial FROM tickets", [], |row| row.get(0));
+    assert_eq!(ticket, Ok((1_i64 << 40) + 2));
+}
+
+#[test]
+fn the_record_of_an_ended_call_is_written_once_whether_or_not_it_or_its_run_was_there() {
+    let mut rig = Rig::new();
+    let (run, mut call) = (rig.now.time_of_day, rig.answer());
+    (call.released_at, call.duration_ms) = (Some(run), 700);
+    for lose_the_database in [false, false, true, false] {
+        if lose_the_database {
+            rig.folder = tempfile::tempdir().unwrap();
+        }
+        rig.resume(&[(run, &call)]);
+        assert_eq!(rig.rows(), json!([[1, 1, 700, false]]));
+    }
+}
+
+#[test]
+fn a_restore_leaves_a_call_that_was_taken_back_with_one_row() {
+    let mut other = Rig::new();
+    other.step_clock(SignedDuration::from_secs(7));
+    other.brief_calls(1);
+    other.wait(1);
+    let mut rig = Rig::new();
+    rig.start();
+    let (run, call) = (rig.now.time_of_day, rig.answer());
+    rig.resume(&[(run, &call)]);
+    let backup = other.folder.path().join(FILE);
+    rig.database().restore(MAIN_DB, backup, None::<fn(Progress)>).unwrap();
+    rig.wait(2);
+    assert_eq!(rig.rows(), json!([[1, 1, 1, false], [2, 1, 2000, false]]));
+}
+
+#[test]
+fn a_call_that_was_taken_back_makes_way_for_a_row_that_has_its_serial() {
+    let mut rig = Rig::new();
+    let (run, call) = (rig.now.time_of_day, rig.answer());
+    rig.wait(1);
+    rig.database().execute_batch("UPDATE calls SET started_at = started_at - 1").unwrap();
+    rig.resume(&[(run, &call)]);
+    assert_eq!(rig.rows(), json!([[1, 1, 1000, true], [4, 1, 0, false]]));
+}
+
+#[test]
+fn a_mark_is_reached_only_when_all_before_it_is_on_disk() {
+    let mut rig = Rig::new();
+    rig.brief_calls(2);
+    let mark = rig.queue.marks().given.unwrap();
+    let fail = "CREATE TRIGGER fail BEFORE INSERT ON calls BEGIN SELECT RAISE(ABORT, 'no'); END";
+    rig.database().execute_batch(fail).unwrap();
+    assert_eq!(rig.work.as_mut().unwrap().turn(rig.now), Left::Retry);
+    assert!(rig.queue.marks().written < mark);
+    rig.database().execute_batch("DROP TRIGGER fail").unwrap();
+    rig.wait(1);
+    assert_eq!(rig.queue.marks().written, mark);
 }

@@ -7,6 +7,7 @@ use std::{
     time::{Duration, Instant},
 };
 
+use jiff::Timestamp;
 use rusqlite::ErrorCode;
 use tracing::warn;
 
@@ -18,7 +19,7 @@ use super::{
     queue::Batch,
     rescue,
     reserve::Reserve,
-    runs::Run,
+    runs::Runs,
     store::Store,
 };
 
@@ -42,11 +43,30 @@ pub(crate) struct Writer {
 }
 
 impl Writer {
-    /// Starts the thread. It fails on a database of a later version, but not on a disk that fails.
-    pub(crate) fn start(state_dir: &Path, queue: Queue) -> Result<Self, StoreError> {
-        let work = Work::start(state_dir, queue.clone(), Reading::now())?;
+    /// Opens the database, and changes no record yet. It fails on a database of a later version,
+    /// but not on a disk that fails.
+    pub(crate) fn open(state_dir: &Path, queue: Queue) -> Result<Opened, StoreError> {
+        Work::open(state_dir, queue, Reading::now()).map(Opened)
+    }
+}
+
+/// A writer that has yet to start.
+pub(crate) struct Opened(Work);
+
+impl Opened {
+    /// The time by which any database knows this run.
+    pub(crate) fn run_started_at(&self) -> Timestamp {
+        self.0.runs.own.started_at
+    }
+
+    /// Marks the calls that the last run left as cut short, but for those that the queue has been
+    /// given again, and starts the thread.
+    pub(crate) fn start(self) -> Result<Writer, StoreError> {
+        let (Self(mut work), now) = (self, Reading::now());
+        let queue = work.queue.clone();
+        work.persist(now).unwrap_or_default();
         let thread = thread::Builder::new().name("records".into()).spawn(|| work.run())?;
-        Ok(Self { queue, thread: Some(thread) })
+        Ok(Writer { queue, thread: Some(thread) })
     }
 }
 
@@ -101,7 +121,7 @@ impl Database {
 pub(super) struct Work {
     database: Database,
     queue: Queue,
-    run: Run,
+    runs: Runs,
     expiry: Expiry,
     batch: Batch,
     /// The batch is still to be written.
@@ -109,24 +129,21 @@ pub(super) struct Work {
 }
 
 impl Work {
-    pub(super) fn start(state_dir: &Path, queue: Queue, now: Reading) -> Result<Self, StoreError> {
+    pub(super) fn open(state_dir: &Path, queue: Queue, now: Reading) -> Result<Self, StoreError> {
         let mut files = Files::of(state_dir);
         files.report_replacement();
         let store = match Store::open(&mut files) {
             Err(error @ StoreError::Version(_)) => return Err(error),
             opened => opened.ok(),
         };
-        let mut work = Self {
+        Ok(Self {
             database: Database { files, store },
+            runs: Runs::new(now.time_of_day, queue.origins()),
             queue,
-            run: Run { started_at: now.time_of_day, number: None },
             expiry: Expiry::new(Reserve::of(state_dir)),
             batch: Batch::default(),
             in_hand: false,
-        };
-        // Before anyone can ask, what the last run left in progress is marked as cut short.
-        work.persist(now).unwrap_or_default();
-        Ok(work)
+        })
     }
 
     fn run(mut self) {
@@ -184,7 +201,7 @@ impl Work {
                     self.expiry.give_up_reserve();
                     self.queue.take_rest(&mut self.batch, now().uptime);
                     let database = &self.database.files.database;
-                    rescue::keep(database, self.run.number, &self.batch, now().time_of_day);
+                    rescue::keep(database, &self.runs, &self.batch, now().time_of_day);
                     break;
                 }
             }
@@ -218,7 +235,9 @@ impl Work {
     /// Whoever moved the file away may be about to put another in its place, so none is made until
     /// it is needed.
     fn awaits_file(&self) -> bool {
-        self.run.number.is_some() && self.batch.is_empty() && !self.database.files.database.exists()
+        self.runs.own.number.is_some()
+            && self.batch.is_empty()
+            && !self.database.files.database.exists()
     }
 
     fn write(&mut self, now: Reading) -> Result<(), StoreError> {
@@ -227,11 +246,11 @@ impl Work {
             return Ok(());
         }
         let store = self.database.store()?;
-        match store.write(&self.batch, &mut self.run, &self.queue, now) {
+        match store.write(&self.batch, &mut self.runs, &self.queue, now) {
             Err(error) if error.may_be_lack_of_room() => {
                 // A checkpoint frees room in the write-ahead log, which may be all that is full.
                 store.checkpoint();
-                store.write(&self.batch, &mut self.run, &self.queue, now)
+                store.write(&self.batch, &mut self.runs, &self.queue, now)
             }
             outcome => outcome,
         }

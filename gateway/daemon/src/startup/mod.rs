@@ -11,6 +11,7 @@
 //! waits for them.
 
 mod attachments;
+mod launch;
 mod signals;
 mod state_dir;
 
@@ -23,23 +24,17 @@ use std::{
 };
 
 use enlace_exchange::Exchange;
-use enlace_runtime::{EquipmentError, Handle, Logger, Observer, Running, Stopped};
+use enlace_runtime::{EquipmentError, Handle, Running, Stopped};
 use tokio::sync::oneshot;
 use tracing::{error, info};
 
 pub use self::signals::Signals;
-use self::{attachments::Attachments, state_dir::StateDir};
+use self::{launch::Ready, state_dir::StateDir};
 use crate::{
+    checkpoints::Inheritance,
     config::Configuration,
-    operations::{
-        Gateway, Node, blocks,
-        blocks::{Blocks, RestoreError},
-        changes::Plan,
-        gaps,
-        generations::Generation,
-        memory, reload, supervisor,
-    },
-    records::{Counts, Queue, StoreError, Writer},
+    operations::{Gateway, Node, blocks::RestoreError},
+    records::{Counts, StoreError, Writer},
 };
 
 /// The name by which a `--log` filter selects the lines of this file.
@@ -83,8 +78,8 @@ fn doing(what: impl Into<String>) -> impl FnOnce(io::Error) -> DaemonError {
     |error| DaemonError::Io(what.into(), error)
 }
 
-/// The threads of a running gateway. Dropping it stops them with no word to the neighbours; see
-/// [`Daemon::stop`].
+/// The threads of a running gateway. Dropping it stops them with no word to the neighbours, and
+/// leaves the answered calls for the next start; see [`Daemon::stop`].
 ///
 /// Its methods block, so they are for threads that are not running a tokio runtime.
 #[derive(Debug)]
@@ -98,48 +93,12 @@ pub struct Daemon {
 }
 
 impl Daemon {
-    /// Opens everything that the configuration names. It handles no signal; see [`Signals`].
-    pub fn start(mut configuration: Configuration) -> Result<Self, DaemonError> {
-        reload::log_warnings(&configuration);
-        let config = configuration.take_exchange();
-        let directory = &configuration.state_dir;
-        let state_dir = StateDir::lock(directory)?;
-        let plan = Arc::new(Plan::new(&config.dial_plan));
-        let mut exchange = Exchange::new(config);
-        let tables = exchange.prepared();
-        memory::release_unused();
-        let blocks = Blocks::restore(directory, &mut exchange)?;
-        let gaps = gaps::read(directory).map_err(|error| match error {
-            RestoreError::Malformed { path, line, problem } => {
-                DaemonError::Gaps { path, line, problem }
-            }
-            unreadable @ RestoreError::Unreadable(..) => unreadable.into(),
-        })?;
-        let records = Queue::default();
-        records.configure(configuration.records);
-        let writer = Writer::start(directory, records.clone())
-            .map_err(|error| DaemonError::Records(directory.clone(), error))?;
-        let mut observers: Vec<Box<dyn Observer>> =
-            vec![Box::new(Logger::default()), Box::new(records.clone())];
-        let attachments = Attachments::open(&configuration, &mut observers)?;
-
-        let (equipment, tunings) = (configuration.plant.clone(), configuration.tunings.clone());
-        let signalling =
-            Running::spawn_tuned("signalling", exchange, equipment, tunings, observers)?;
-        let (node, console) = (signalling.handle().clone(), attachments.console_address());
-        node.blocking_call(|node| gaps::restore(node, gaps))?;
-        let running = Generation { configuration: Arc::new(configuration), tables, plan };
-        let gateway = Arc::new(Gateway::new(node, running, records, blocks, console));
-
-        let operations = OperationsThread::spawn().map_err(doing("start the control thread"))?;
-        let entered = operations.runtime.enter();
-        attachments.serve(&gateway).map_err(doing("start the control thread"))?;
-        tokio::spawn(supervisor::watch(gateway.clone()));
-        tokio::spawn(blocks::keep(gateway.clone()));
-        drop(entered);
-        let daemon = Self { gateway, operations, signalling, writer, _state_dir: state_dir };
-        daemon.announce()?;
-        Ok(daemon)
+    /// Opens everything that the configuration names, and takes back the calls of a process that
+    /// died. It handles no signal; see [`Signals`].
+    pub fn start(configuration: Configuration) -> Result<Self, DaemonError> {
+        let directory = configuration.state_dir.clone();
+        let state_dir = StateDir::lock(&directory)?;
+        Ready::new(configuration).go_live(state_dir, Inheritance::read(&directory))
     }
 
     /// For looking at the exchange and acting on it.
@@ -182,6 +141,7 @@ impl Daemon {
         gateway.node.blocking_call(Node::stop).unwrap_or_default();
         drop(writer);
         released.and(signalling.stop().map(drop))?;
+        gateway.checkpoints.discard();
         let counts = gateway.records.counts();
         info!(target: LOG_TARGET, "{} has stopped", gateway.configuration().name);
         if counts.waiting > 0 {

@@ -7,12 +7,14 @@ use crate::binary::{enlace, outcome};
 #[test]
 fn each_figure_is_a_line_of_json() {
     let folder = tempfile::tempdir().unwrap();
-    let arguments = "bench --json --duration 50ms --calls 500 --rows 200 calls delay mf hdlc triggers routing soak";
+    let arguments = "bench --json --duration 50ms --calls 500 --rows 200 calls checkpoints resume delay mf hdlc triggers routing soak";
     let arguments: Vec<_> = arguments.split(' ').collect();
     let (status, shown, errors) = outcome(&mut enlace(folder.path(), &arguments));
     assert_eq!(status, 0, "{errors}");
     let figures: Vec<Value> =
         shown.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    // Its sign is a matter of chance in so short a run.
+    assert!(figures.iter().any(|it| it["name"] == "checkpoint_cost_percent"), "{shown}");
     for name in [
         "calls_per_cpu_second",
         "mf_ns_per_sample",
@@ -22,6 +24,7 @@ fn each_figure_is_a_line_of_json() {
         "routing_percent",
         "routing_peak_mib",
         "routing_pause_ms",
+        "resume_s",
         "soak_calls",
     ] {
         let figure = figures.iter().find(|figure| figure["name"] == name);

@@ -17,6 +17,9 @@ use crate::{
     towns::{CALLER, IN_EAST, Transit, brief, from_an_agency, held},
 };
 
+/// With this, a kill ends the calls.
+const NO_RESUMPTION: &str = "exchange.resume_within = 0";
+
 #[track_caller]
 pub(crate) fn await_written(gateway: &Gateway, count: usize) {
     until("records", || (gateway.status()["records"]["written"] == count).then_some(()));
@@ -100,7 +103,8 @@ fn csv_keeps_leading_zeros_and_holds_no_formula() {
 
 #[test]
 fn after_kill_9_each_answered_call_has_one_record_with_its_pulses() {
-    let mut transit = Transit::start_with("", &[("ENLACE_TARIFFS__7__INTERVAL", "100ms")]);
+    let mut transit =
+        Transit::start_with(NO_RESUMPTION, &[("ENLACE_TARIFFS__7__INTERVAL", "100ms")]);
     transit.west.call_many(40);
     (0..5).for_each(|_| {
         transit.west.connect(held(IN_EAST).category(enlace_common::Category::PAYPHONE))
@@ -275,7 +279,7 @@ fn a_database_of_a_later_version_is_refused() {
 
 #[test]
 fn after_kill_9_a_call_with_no_pulse_due_has_its_duration() {
-    let Transit { mut gateway, west, east: _east } = Transit::start("");
+    let Transit { mut gateway, west, east: _east } = Transit::start(NO_RESUMPTION);
     let dialled = Instant::now();
     west.connect(held(IN_EAST));
     thread::sleep(Duration::from_secs(4));

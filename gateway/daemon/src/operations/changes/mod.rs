@@ -299,7 +299,8 @@ fn triggers(old: &Config, new: &Config) -> Change {
 fn settings([old, new]: [&Configuration; 2]) -> Change {
     let (before, after) = (&old.exchange, &new.exchange);
     let mut exchange = differing!(old, new: name, shutdown_wait);
-    exchange.extend(differing!(before, after: country_code, time_zone, max_call_rate));
+    exchange
+        .extend(differing!(before, after: country_code, time_zone, max_call_rate, resume_within));
     let (mcid, next_mcid) = (&before.mcid, &after.mcid);
     let (services, next_services) = (&before.intelligent, &after.intelligent);
     let (records, next_records) = (old.records, new.records);
