@@ -111,6 +111,7 @@ pub(super) struct Circuits {
     pub(super) delays: Option<Vec<Duration>>,
     /// TUP sends each group message twice; the first copy has come.
     doubled: bool,
+    restarted: bool,
 }
 
 impl Layout {
@@ -188,6 +189,7 @@ impl Load {
             counts: Counts::default(),
             delays: None,
             doubled: false,
+            restarted: false,
         };
         let mut load = Self { gateway, listeners, callers, called, circuits, start_up };
         load.until(|counts| counts.reset == 2 * count)?;
@@ -200,7 +202,7 @@ impl Load {
         self.gateway.kill_and_restart()?;
         (self.callers, self.called) = accept(&self.listeners, &self.gateway)?;
         let idle = 2 * self.circuits.idle.len();
-        self.circuits.counts.reset = 0;
+        (self.circuits.counts.reset, self.circuits.restarted) = (0, true);
         self.until(|counts| counts.reset >= idle)?;
         self.settle()?;
         ensure!(self.counts().reset == idle, "calls were reset; {}", self.gateway.last_words());
@@ -346,6 +348,8 @@ impl Circuits {
                 (call.state, self.counts.held) = (State::Held, self.counts.held + 1)
             }
             ([0x09, ..], State::Alerting) => self.release(circuit, outbox),
+            // A gateway that was killed repeats an answer that it cannot be sure it had sent.
+            ([0x09, ..], State::Held) if self.restarted => {}
             ([0x10, ..], State::Releasing) => {
                 self.counts.completed += 1;
                 self.free(circuit);
