@@ -15,6 +15,7 @@ mod operation;
 mod presentation;
 mod r2;
 mod released_by;
+mod resumption;
 mod routing;
 mod selection;
 mod simulation;

@@ -5,6 +5,7 @@
 //!   M3UA between them.
 //! - [`simulation`] fills such a world with traffic and faults.
 
+mod checkpoint;
 mod fixtures;
 mod script;
 pub mod simulation;

@@ -1,6 +1,5 @@
 //! How the parts of the exchange refer to one another's things.
 
-use enlace_common::Time;
 use slab::Slab;
 
 use crate::{CallId, pulses::PulsesSent};
@@ -61,9 +60,7 @@ impl CallKeys {
         self.pulses_sent.get(key.place).unwrap_or(&NONE)
     }
 
-    pub(crate) fn count_pulses(&mut self, key: CallKey, count: u32, now: Time) {
-        if let Some(sent) = self.pulses_sent.get_mut(key.place) {
-            sent.add(count, now);
-        }
+    pub(crate) fn pulses_sent_mut(&mut self, key: CallKey) -> Option<&mut PulsesSent> {
+        self.pulses_sent.get_mut(key.place)
     }
 }

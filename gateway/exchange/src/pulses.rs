@@ -8,15 +8,26 @@ use crate::checkpoint::IN_FLIGHT;
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(crate) struct PulsesSent {
     total: u64,
+    /// Besides those, the ones that an earlier process may have sent or not.
+    uncertain: u64,
     /// The latest of them, the oldest first, as far back as a signal can be in flight.
     recent: Vec<(Time, u32)>,
 }
 
 impl PulsesSent {
-    pub(crate) const NONE: Self = Self { total: 0, recent: Vec::new() };
+    pub(crate) const NONE: Self = Self { total: 0, uncertain: 0, recent: Vec::new() };
 
     pub(crate) fn total(&self) -> u64 {
         self.total
+    }
+
+    /// The most that the caller's exchange can have had.
+    pub(crate) fn at_most(&self) -> u64 {
+        self.total.saturating_add(self.uncertain)
+    }
+
+    pub(crate) fn add_uncertain(&mut self, count: u32) {
+        self.uncertain = self.uncertain.saturating_add(count.into());
     }
 
     pub(crate) fn add(&mut self, count: u32, now: Time) {
@@ -28,10 +39,12 @@ impl PulsesSent {
         }
     }
 
-    /// Only those that were sent by `delivered`, and without the last if it was `broken` off.
-    pub(crate) fn certain(&self, delivered: Time, broken: bool) -> Self {
+    /// Those that were sent after `delivered` become uncertain, and so does the last if it was
+    /// `broken` off.
+    pub(crate) fn after_crash(&self, delivered: Time, broken: bool) -> Self {
         let late = self.recent.iter().filter(|&&(at, _)| at > delivered);
-        let uncertain = late.map(|&(_, count)| u64::from(count)).sum::<u64>().max(broken.into());
-        Self { total: self.total.saturating_sub(uncertain), recent: Vec::new() }
+        let late = late.map(|&(_, count)| u64::from(count)).sum::<u64>().max(broken.into());
+        let total = self.total.saturating_sub(late);
+        Self { total, uncertain: self.at_most() - total, recent: Vec::new() }
     }
 }

@@ -35,6 +35,7 @@ pub struct Neighbour {
     /// What the exchange has put out and has yet to be dispatched.
     pending: VecDeque<Output>,
     outcomes: VecDeque<Outcome>,
+    gives_records: bool,
 }
 
 /// What has become of the speech path between two slots.
@@ -69,6 +70,7 @@ impl Neighbour {
             timers: TimerQueue::default(),
             pending: VecDeque::new(),
             outcomes: VecDeque::new(),
+            gives_records: false,
         }
     }
 
@@ -77,6 +79,11 @@ impl Neighbour {
     pub fn when_called(&mut self, prefix: Digits, script: Script) {
         self.scripts.retain(|(other, _)| *other != prefix);
         self.scripts.push((prefix, script));
+    }
+
+    /// Has it output its exchange's records, which it otherwise drops.
+    pub fn give_records(&mut self) {
+        self.gives_records = true;
     }
 
     /// Starts a call; `false` if there are as many callers as circuits already.
@@ -144,8 +151,7 @@ impl Neighbour {
                 Some(Output::Disconnect(one, other)) => {
                     self.connect(one, other, Path::Broken, sink)
                 }
-                // A neighbour keeps outcomes in place of records.
-                Some(Output::Record(_)) => {}
+                Some(Output::Record(_)) if !self.gives_records => {}
                 Some(output) => sink.push(output),
                 // Scripts act only once the exchange's outputs are in, so none acts on old news.
                 None => match stirred.pop() {

@@ -8,6 +8,7 @@ mod failures;
 mod follow_on;
 mod octets;
 mod resource;
+mod resumption;
 mod triggers;
 
 use std::{sync::Arc, time::Duration};

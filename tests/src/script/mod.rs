@@ -2,6 +2,7 @@
 
 mod codes;
 mod steps;
+mod succession;
 
 use std::{collections::VecDeque, time::Duration};
 
@@ -11,7 +12,12 @@ use enlace_exchange::{
     SpanId, config::Hunting,
 };
 
-use crate::fixtures::{self, GATEWAY, isup, tup};
+use jiff::Timestamp;
+
+use crate::{
+    checkpoint::Checkpoint,
+    fixtures::{self, GATEWAY, isup, tup},
+};
 
 /// The far exchanges: name, point code and system. Their numbers begin with 2, 3, 4 and 5.
 const PEERS: [(&str, u16, ServiceIndicator); 4] = [
@@ -39,16 +45,22 @@ const PEERS: [(&str, u16, ServiceIndicator); 4] = [
 /// | `a1 joined b1` | the slot that speech is connected to, or `nothing` |
 /// | `notice dual-seizure` | such a notice has been given since the last of its kind was checked |
 /// | `alarms a/1:reset-unacknowledged` | exactly these alarms are raised |
+/// | `crash 5s` | the gateway dies, and starts from its checkpoint so much later, with nothing up |
+/// | `failover 5s` | the same, with a standby's copy of the checkpoint |
+/// | `hand-over` | a new exchange takes the old one's place at once, with nothing up |
 /// | `idle` | every circuit is idle and unblocked, with no call, alarm or timer left |
 ///
 /// A step that gives the exchange something fails if a message is still unread.
 pub struct Lab {
     pub exchange: Exchange,
     pub now: Time,
-    /// Every output that is not a message.
+    /// Every output that is neither a message nor a saved call.
     pub outputs: Vec<Output>,
     config: Config,
     unread: VecDeque<Msu>,
+    checkpoint: Checkpoint,
+    /// The time of day, as it was last set.
+    clock: (Time, Timestamp),
 }
 
 impl Default for Lab {
@@ -99,6 +111,8 @@ impl Lab {
             outputs: Vec::new(),
             config,
             unread: VecDeque::new(),
+            checkpoint: Checkpoint::default(),
+            clock: Default::default(),
         };
         lab.set_clock("2027-02-01T12:00:00Z");
         lab
@@ -128,7 +142,8 @@ impl Lab {
     }
 
     pub fn set_clock(&mut self, timestamp: &str) {
-        self.input(Input::Clock(timestamp.parse().expect("a timestamp")));
+        self.clock = (self.now, timestamp.parse().expect("a timestamp"));
+        self.input(Input::Clock(self.clock.1));
     }
 
     pub fn reconfigure(&mut self, change: impl FnOnce(&mut Config)) {
@@ -156,6 +171,7 @@ impl Lab {
         for output in outputs {
             match output {
                 Output::Send(msu) => self.unread.push_back(msu),
+                Output::Saved(call) => self.checkpoint.keep(self.now, call),
                 other => self.outputs.push(other),
             }
         }

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use enlace_common::{BlockKind, Cic, MtpIndication, Sls};
-use enlace_exchange::{Command, Input, Machine, Output, Selection, Slot};
+use enlace_exchange::{Command, Input, Machine, Output, Selection, Slot, checkpoint::Ending};
 use enlace_mappings::{Heard, Order, Period};
 
 use super::{Lab, Peer};
@@ -33,6 +33,15 @@ impl Lab {
             [how @ ("wait" | "skip"), period] => {
                 let Period(duration) = period.parse().map_err(|error| format!("{error}"))?;
                 if how == "wait" { self.wait(duration) } else { self.skip(duration) }
+            }
+            [how @ ("crash" | "failover"), period] => {
+                let Period(outage) = period.parse().map_err(|error| format!("{error}"))?;
+                let ending = if how == "crash" { Ending::Crash } else { Ending::Unseen };
+                self.all_read().and_then(|()| self.succeed(self.resumption(outage, ending)))
+            }
+            ["hand-over"] => {
+                let resumption = self.exchange.hand_over(self.now).map_err(|it| it.to_string())?;
+                self.all_read().and_then(|()| self.succeed(resumption))
             }
             ["idle"] => left_over(&self.exchange).map_or(Ok(()), Err),
             ["notice", kind] => self.take_notice(kind),

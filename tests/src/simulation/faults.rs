@@ -55,12 +55,12 @@ pub(super) struct Faults {
 }
 
 impl Faults {
-    /// One run in eight has no faults.
+    /// One run in four has no faults.
     pub(super) fn new(world: &mut World, rng: &mut Rng) -> Self {
         use Fault::*;
         let mishaps = Rc::new(RefCell::new(Tally::new()));
         let first_config = Arc::new(world.config().clone());
-        if rng.u8(..8) == 0 {
+        if rng.u8(..4) == 0 {
             return Self { chance: 0, kinds: Vec::new(), mishaps, first_config };
         }
         world.mishaps = far_end_mishaps(rng, Rc::clone(&mishaps));

@@ -1,22 +1,29 @@
 //! What must hold whatever happens. It is judged from the gateway's outputs, as its far ends and
 //! its records see them.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    time::Duration,
+};
 
 use enlace_common::{Abcd, Cic, Digits, Msu, ServiceIndicator, Time};
-use enlace_exchange::{CallId, CallRecord, CircuitName, Output, Slot, Subject, config::Route};
+use enlace_exchange::{
+    CallId, CallRecord, CircuitName, Output, Reply, Slot, Subject, config::Route,
+};
 use enlace_mappings::{NoticeKind, Signalling};
 use enlace_neighbour::Role;
 
 use super::{
     Tally,
     faults::Weather,
-    ledger::{Ledger, MeteredAt},
+    layout::{INITIAL_PULSES, INTERVAL_MS},
+    ledger::{Ledger, MeteredAt, millis_since_answer},
+    survival::{Novelty, Survival},
 };
 use crate::World;
 
 /// Where the calls that a control point makes come from.
-const SERVICE: &str = "(service)";
+pub(super) const SERVICE: &str = "(service)";
 
 #[derive(Debug, Default)]
 pub(super) struct Invariants {
@@ -27,7 +34,8 @@ pub(super) struct Invariants {
     answered: BTreeMap<CircuitName, CallId>,
     /// The calls released since the gateway started.
     released: BTreeSet<CallId>,
-    /// Those of them that the control point made.
+    /// Those of them that did not arrive since then: the control point made them, or an earlier
+    /// exchange began them.
     initiated: u64,
     /// Counted on the wire for the call that each incoming circuit has.
     sent: BTreeMap<CircuitName, Sent>,
@@ -39,6 +47,13 @@ pub(super) struct Invariants {
     lines: BTreeMap<Slot, Abcd>,
     /// By system of the caller, all the pulses that were sent.
     pulses_sent: BTreeMap<Signalling, u64>,
+    survival: Survival,
+    /// The latest call that an earlier exchange began.
+    inherited: Option<CallId>,
+    /// Some signals have been lost with the gateway, so far ends may have raised alarms in it.
+    has_crashed: bool,
+    /// A standby's copy has been out of date, so it may have joined the wrong circuits.
+    has_been_stale: bool,
 }
 
 /// The charging signals that have gone to a caller.
@@ -48,7 +63,7 @@ struct Sent {
     tariff: bool,
 }
 
-fn ensure(holds: bool, what: impl FnOnce() -> String) -> Result<(), String> {
+pub(super) fn ensure(holds: bool, what: impl FnOnce() -> String) -> Result<(), String> {
     if holds { Ok(()) } else { Err(what()) }
 }
 
@@ -72,6 +87,33 @@ impl Invariants {
             routes: std::mem::take(&mut self.routes),
             ..Self::default()
         };
+    }
+
+    /// The gateway has died, and is about to be started again, or a standby with this lag is.
+    pub(super) fn on_death(&mut self, world: &World, lag: Option<Duration>) {
+        self.has_crashed = true;
+        self.survival.on_end(world, world.life.died, lag);
+        self.begin_again();
+    }
+
+    pub(super) fn on_hand_over(&mut self, world: &World) {
+        self.survival.on_end(world, None, None);
+        self.begin_again();
+    }
+
+    fn begin_again(&mut self) {
+        (self.joined, self.answered, self.released, self.initiated) = Default::default();
+        self.inherited = Some(CallId(u64::MAX));
+    }
+
+    /// Forgets what was counted for the calls that were not taken over.
+    fn on_resumed(&mut self, world: &World) {
+        let calls: Vec<_> = world.gateway.calls(world.now).map(|call| call.record).collect();
+        let in_progress = calls.iter().filter(|record| record.released_at.is_none());
+        let kept: BTreeSet<_> = in_progress.map(|record| &record.incoming).collect();
+        self.sent.retain(|circuit, _| kept.contains(circuit));
+        self.ledgers.retain(|circuit, _| kept.contains(circuit));
+        self.inherited = calls.iter().map(|record| record.id).max();
     }
 
     /// Checks the outputs of one step.
@@ -106,7 +148,7 @@ impl Invariants {
                 }
                 Output::Send(msu) => self.count_message(msu),
                 Output::Line(slot, bits) => self.count_line_pulse(world, *slot, *bits),
-                Output::Record(record) => self.check_record(*now, record, tally)?,
+                Output::Record(record) => self.check_record(world, *now, record, tally)?,
                 Output::Notice(subject, notice) => {
                     *tally.entry(notice.kind.name()).or_default() += 1;
                     ensure(notice.kind != NoticeKind::InternalFault, || {
@@ -114,7 +156,7 @@ impl Invariants {
                     })?;
                 }
                 Output::Alarm(subject @ Subject::Circuit(_), fault, true) => {
-                    ensure(!self.is_calm(), || {
+                    ensure(!self.is_calm() || self.has_crashed, || {
                         format!("{subject} raised {} with no fault about", fault.name())
                     })?;
                 }
@@ -122,7 +164,11 @@ impl Invariants {
                 Output::Ticket(_) => *tally.entry("tickets").or_default() += 1,
                 // The world carries these out, and `at_rest` finds any sound or alarm that is left.
                 Output::Play(..) | Output::Listen(..) | Output::Alarm(..) => {}
-                // Whoever gave the command has read its reply.
+                Output::Reply(Ok(Reply::Resumed(resumed))) => {
+                    self.survival.on_resumed(resumed, tally)?;
+                    self.on_resumed(world);
+                }
+                // The world keeps the saved calls, and whoever gave a command has read its reply.
                 Output::Saved(_) | Output::Reply(_) => {}
                 Output::Terminal(..) => return Err(format!("{output:?} with no terminal route")),
                 _ => panic!("no invariant knows {output:?}"),
@@ -164,6 +210,9 @@ impl Invariants {
 
     fn count(&mut self, circuit: CircuitName, Sent { pulses, tariff }: Sent) {
         if pulses > 0 || tariff {
+            let route = self.routes.iter().find(|route| route.name == circuit.route);
+            let system = route.map_or(Signalling::Terminal, |route| route.protocol.signalling());
+            *self.pulses_sent.entry(system).or_default() += pulses;
             let sent = self.sent.entry(circuit).or_default();
             (sent.pulses, sent.tariff) = (sent.pulses + pulses, sent.tariff || tariff);
         }
@@ -191,10 +240,16 @@ impl Invariants {
 
     fn check_record(
         &mut self,
+        world: &World,
         now: Time,
         record: &CallRecord,
         tally: &mut Tally,
     ) -> Result<(), String> {
+        if self.survival.on_record(now, record)? == Novelty::Repeated {
+            return Ok(());
+        }
+        let history = self.survival.history(record.id).unwrap_or_default();
+        self.has_been_stale |= history.stale;
         ensure(!self.released.contains(&record.id), || {
             format!("call {} was recorded after its release", record.id)
         })?;
@@ -203,9 +258,19 @@ impl Invariants {
         }
         self.answered.retain(|_, id| *id != record.id);
         self.released.insert(record.id);
+        let is_service = *record.incoming.route == *SERVICE;
+        self.initiated += u64::from(is_service || Some(record.id) <= self.inherited);
+        if history.ghost {
+            *tally.entry("ended unseen by the standby").or_default() += 1;
+            self.sent.remove(&record.incoming);
+            self.ledgers.remove(&record.incoming);
+            return Ok(());
+        }
+        if self.is_calm() {
+            self.survival.check_end(world, record)?;
+        }
         super::routing::check(record, tally)?;
-        if *record.incoming.route == *SERVICE {
-            self.initiated += 1;
+        if is_service {
             *tally.entry("made by the control point").or_default() += 1;
             return ensure(record.pulses == 0, || format!("pulses with no caller in {record:?}"));
         }
@@ -214,21 +279,28 @@ impl Invariants {
             u64::from(record.dialled.and(record.answered_at).is_some());
         *tally.entry("answered").or_default() += u64::from(record.answered_at.is_some());
         *tally.entry("pulses").or_default() += record.pulses;
-        self.check_pulses(record, tally)
+        self.check_pulses(now, record, tally)
     }
 
-    /// Every pulse was sent once, or recorded as undelivered.
-    fn check_pulses(&mut self, record: &CallRecord, tally: &mut Tally) -> Result<(), String> {
+    /// Every pulse was sent once, or recorded as undelivered. After a crash it may be both.
+    fn check_pulses(
+        &mut self,
+        now: Time,
+        record: &CallRecord,
+        tally: &mut Tally,
+    ) -> Result<(), String> {
         let Sent { pulses: sent, tariff } = self.sent.remove(&record.incoming).unwrap_or_default();
         let route = self.routes.iter().find(|route| route.name == record.incoming.route);
         let route = route.ok_or("a record with no route")?;
         let (signalling, charging_point) = (route.protocol.signalling(), route.charging_point);
-        *self.pulses_sent.entry(signalling).or_default() += sent;
+        let history = self.survival.history(record.id).unwrap_or_default();
+        let has_crashed = history.outage.is_some();
 
         let metered_at =
             if charging_point || !tariff { MeteredAt::Gateway } else { MeteredAt::CallersExchange };
-        let bill = self.ledgers.remove(&record.incoming).filter(|_| self.is_calm());
-        let bill = bill.map(|it| it.bill(record, metered_at));
+        let bill =
+            self.ledgers.remove(&record.incoming).filter(|_| self.is_calm() && !history.stale);
+        let bill = bill.map(|it| it.bill(now, record, metered_at));
         let due = match (charging_point, record.category.needs_charging_information(), tariff) {
             (true, false, _) => 0..=0,
             // The caller's exchange meters too, and is sent only what a control point adds.
@@ -236,8 +308,22 @@ impl Invariants {
             (true, true, true) => 0..=bill.as_ref().map_or(record.pulses, |bill| bill.ordered),
             _ => record.pulses..=record.pulses,
         };
-        ensure(due.contains(&(sent + record.undelivered_pulses)), || {
-            format!("{sent} pulses were sent for {record:?}")
+        let accounted = sent + record.undelivered_pulses;
+        let holds = match has_crashed {
+            false => due.contains(&accounted),
+            // A standby's record lacks what it never heard of, so only the tariff bounds the pulses.
+            true if history.stale => accounted >= *due.start(),
+            true => sent <= *due.end() && accounted >= *due.start(),
+        };
+        ensure(holds, || format!("{sent} pulses were sent for {record:?}"))?;
+        if has_crashed {
+            let uncertain = accounted.saturating_sub(*due.end());
+            *tally.entry("pulses sent but recorded as undelivered").or_default() += uncertain;
+        }
+        let is_by_tariff = record.dialled.is_none() && charging_point;
+        let by_tariff = INITIAL_PULSES + millis_since_answer(now, record) / INTERVAL_MS;
+        ensure(!is_by_tariff || sent <= by_tariff, || {
+            format!("{sent} pulses were sent, of {by_tariff} that fell due, for {record:?}")
         })?;
         // An ISUP transit passes on even a TAS that a fault has put before the answer.
         let early = !self.is_calm() && signalling == Signalling::Isup;
@@ -271,9 +357,10 @@ impl Invariants {
         let mut received = BTreeMap::<_, u64>::new();
         for trunk in &mut world.trunks {
             for outcome in trunk.neighbour.take_outcomes() {
-                ensure(!(self.is_calm() && outcome.heard_stranger), || {
-                    format!("another call's speech reached {outcome:?}")
-                })?;
+                ensure(
+                    !(self.is_calm() && !self.has_been_stale && outcome.heard_stranger),
+                    || format!("another call's speech reached {outcome:?}"),
+                )?;
                 *tally.entry("heard the far end").or_default() += u64::from(outcome.heard_far_end);
                 if outcome.role == Role::Caller {
                     *received.entry(trunk.route.protocol.signalling()).or_default() +=

@@ -82,6 +82,7 @@ fn configure(config: &mut Config, rng: &mut Rng) {
         .map(|prefix| digits(&format!("{prefix}{}", super::traffic::SERVED)))
         .collect();
     super::services::configure(config, rng);
+    config.resume_within = Duration::from_mins(2);
     config.max_call_rate = (rng.u8(..8) == 0).then_some(2);
 }
 

@@ -7,6 +7,7 @@ use std::{fmt, ops::RangeInclusive};
 
 use enlace_common::Time;
 use enlace_exchange::CallRecord;
+use jiff::Timestamp;
 
 use super::{
     layout::{INITIAL_PULSES, INTERVAL_MS},
@@ -47,6 +48,12 @@ fn entries(record: &CallRecord) -> Vec<Entry> {
 
 fn ordered(entries: &[Entry]) -> u64 {
     entries.iter().map(|entry| if let Entry::Pulses(count) = entry { *count } else { 0 }).sum()
+}
+
+/// It exceeds the record's duration if the call is taken to have ended in an outage.
+pub(super) fn millis_since_answer(now: Time, record: &CallRecord) -> u64 {
+    let now = Timestamp::UNIX_EPOCH + (now - Time::ZERO);
+    record.answered_at.map_or(0, |at| now.duration_since(at).as_millis() as u64)
 }
 
 /// What has been seen of a call since its caller was answered.
@@ -96,7 +103,7 @@ impl Ledger {
     }
 
     /// The pulses that the call's `last` record may show.
-    pub(super) fn bill(&self, last: &CallRecord, metered_at: MeteredAt) -> Bill {
+    pub(super) fn bill(&self, now: Time, last: &CallRecord, metered_at: MeteredAt) -> Bill {
         let metered_here = metered_at == MeteredAt::Gateway;
         let may_be_free = last.called.get(1).is_some_and(|digit| digit.get() == NO_CHARGE);
         let all = entries(last);
@@ -105,11 +112,11 @@ impl Ledger {
         let connections = 1 + late.iter().filter(|entry| **entry == Entry::Connect).count() as u64;
 
         let ordered_in_all = ordered(standing) + ordered(late);
-        let by_tariff = connections * INITIAL_PULSES + last.duration_ms / INTERVAL_MS;
+        let by_tariff = connections * INITIAL_PULSES + millis_since_answer(now, last) / INTERVAL_MS;
         let most = ordered_in_all + if metered_here && self.has_had_tariff { by_tariff } else { 0 };
 
-        let talked =
-            self.parted.map_or(last.duration_ms, |it| (it - self.answered).as_millis() as u64);
+        let parted = self.parted.map(|it| (it - self.answered).as_millis() as u64);
+        let talked = parted.unwrap_or(u64::MAX).min(last.duration_ms);
         let charged = !may_be_free || standing.contains(&Entry::Tariff);
         let metered = metered_here && self.had_tariff && charged;
         let undisturbed = connections == 1 && !late.contains(&Entry::Free);

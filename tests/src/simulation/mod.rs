@@ -13,7 +13,9 @@ mod recording;
 mod replay;
 mod routing;
 mod services;
+mod survival;
 mod traffic;
+mod upheavals;
 
 use std::{collections::BTreeMap, fmt, time::Duration};
 
@@ -24,6 +26,7 @@ use faults::Faults;
 use invariants::Invariants;
 pub use recording::{Recording, record};
 pub use replay::replay;
+use upheavals::Upheavals;
 
 use crate::World;
 
@@ -51,6 +54,7 @@ struct Run {
     rng: Rng,
     world: World,
     faults: Faults,
+    upheavals: Upheavals,
     invariants: Invariants,
     tally: Tally,
     /// What the gateway hears and says, if a ladder diagram is to be drawn.
@@ -75,6 +79,7 @@ impl Run {
         let faults = Faults::new(&mut world, &mut rng);
         let invariants = Invariants::new(&world, faults.weather());
         Self {
+            upheavals: Upheavals::new(&mut rng),
             rng,
             world,
             faults,
@@ -95,7 +100,10 @@ impl Run {
             self.pass(Duration::from_millis(gap))?;
             made += u64::from(traffic::call(&mut self.world, &mut self.rng, made));
             self.check()?;
-            if let Some(fault) = self.faults.inject(&mut self.world, &mut self.rng) {
+            self.perhaps_begin_upheaval();
+            if !self.upheavals.is_under_way()
+                && let Some(fault) = self.faults.inject(&mut self.world, &mut self.rng)
+            {
                 *self.tally.entry(fault).or_default() += 1;
                 if fault == faults::GATEWAY_RESTART {
                     self.invariants.forget_calls();
@@ -104,6 +112,7 @@ impl Run {
             self.check()?;
         }
         self.tally.insert("calls", made);
+        self.end_upheavals()?;
         self.faults.heal(&mut self.world, &mut self.tally);
         self.settle()?;
         self.tally.append(&mut self.world.signalling.tally());
@@ -123,13 +132,22 @@ impl Run {
 
     fn pass(&mut self, duration: Duration) -> Result<(), String> {
         let end = self.world.now + duration;
-        while self.world.step(end) {
+        loop {
+            let limit = self.upheavals.revival().map_or(end, |revival| revival.min(end));
+            let stepped = self.world.step(limit);
             self.check()?;
+            if !stepped && self.world.now >= end {
+                return Ok(());
+            }
         }
-        Ok(())
     }
 
     fn check(&mut self) -> Result<(), String> {
+        self.check_outputs()?;
+        if self.advance_upheaval()? { self.check_outputs() } else { Ok(()) }
+    }
+
+    fn check_outputs(&mut self) -> Result<(), String> {
         if let Some(transcript) = &mut self.transcript {
             transcript.take_down(&mut self.world);
         }

@@ -14,7 +14,8 @@ use super::{Tally, layout::TRUNKS, traffic::SERVED};
 use crate::{digits, fixtures::SENT_BACK};
 
 /// The entries of a record's `routing` that a run counts.
-const COUNTED: [(&str, &str); 8] = [
+const COUNTED: [(&str, &str); 9] = [
+    ("ended-in-outage", "routing: ended-in-outage"),
     ("emergency", "routing: emergency"),
     ("ported", "routing: ported"),
     ("rerouted", "routing: rerouted"),

@@ -4,6 +4,7 @@ mod control_point;
 mod media;
 mod messages;
 pub(crate) mod signalling;
+mod succession;
 mod wires;
 
 use std::{collections::BTreeMap, sync::Arc, time::Duration};
@@ -20,6 +21,8 @@ pub use media::Audio;
 use media::Media;
 pub(crate) use messages::Mishap;
 use signalling::{Carrier, End, SignallingNetwork};
+pub(crate) use succession::Doom;
+use succession::Life;
 use wires::Event;
 
 use crate::fixtures::{self, GATEWAY};
@@ -91,6 +94,7 @@ pub struct World {
     /// Decides the fate of each No. 7 message that a far end sends or receives.
     pub(crate) mishaps: Box<dyn FnMut() -> Option<Mishap>>,
     pub(crate) signalling: SignallingNetwork,
+    pub(crate) life: Life,
     config: Config,
     /// The reply to the latest command, until it is taken.
     reply: Option<Result<Reply, ControlError>>,
@@ -151,7 +155,8 @@ impl World {
             let mut plan =
                 Plan::new(route.protocol.point_code().unwrap_or(PointCode::masked(1)), end);
             plan.sends_back = Some(fixtures::digits(fixtures::SENT_BACK));
-            let fresh = Neighbour::new(plan);
+            let mut fresh = Neighbour::new(plan);
+            fresh.give_records();
             Trunk { neighbour: fresh.clone(), route: route.clone(), fresh, span_up: false }
         });
         let far_nodes = config.routes.iter().enumerate();
@@ -169,6 +174,7 @@ impl World {
             reply: None,
             mishaps: Box::new(|| None),
             signalling: SignallingNetwork::new(&far_nodes),
+            life: Life::default(),
             config,
             audio,
             media: Media::default(),
@@ -270,11 +276,14 @@ impl World {
                     .operate(now, &mut outputs, |exchange, sink| work(exchange, now, sink))
             }
         };
-        self.carry_out(site, outputs);
+        self.act_on(site, outputs);
         result
     }
 
     pub fn input(&mut self, site: Site, input: Input) {
+        if site == Site::Gateway && self.life.died.is_some() {
+            return;
+        }
         if let (Site::Gateway, Some(inputs)) = (site, &mut self.inputs) {
             inputs.push((self.now, input.clone()));
         }
@@ -303,13 +312,14 @@ impl World {
         }
     }
 
-    /// Kills a site's exchange and network layer, and starts them again. Its spans, being cards,
-    /// stay up.
+    /// Kills a site's exchange and network layer, and starts them again with no call. Its spans,
+    /// being cards, stay up.
     pub fn restart(&mut self, site: Site) {
         let (node, trunks) = match site {
             Site::Gateway => {
                 self.take_down(site, |world| Stimulus::Start(world.config.clone().into()));
                 self.gateway = Exchange::new(self.config.clone());
+                self.begin_life();
                 (Some(GATEWAY), 0..self.trunks.len())
             }
             Site::Neighbour(index) => {
@@ -318,7 +328,8 @@ impl World {
                 (trunk.route.protocol.point_code(), index..index + 1)
             }
         };
-        self.silence(site);
+        self.fall_silent(site);
+        self.show_blocking(|port| port.0 == site);
         node.into_iter().for_each(|node| self.signalling.restart(node));
         trunks.for_each(|trunk| self.announce_span(site, trunk));
     }
@@ -360,7 +371,10 @@ impl World {
             }
         };
         consider(self.control_point_due, Due::ControlPoint);
-        consider(self.gateway.deadline(), Due::Exchange(Site::Gateway));
+        consider(
+            self.gateway.deadline().filter(|_| self.life.died.is_none()),
+            Due::Exchange(Site::Gateway),
+        );
         for (index, trunk) in self.trunks.iter().enumerate() {
             consider(trunk.neighbour.deadline(), Due::Exchange(Site::Neighbour(index)));
         }
@@ -383,7 +397,14 @@ impl World {
                 work(&mut self.trunks[trunk].neighbour, self.now, &mut outputs)
             }
         }
-        self.carry_out(site, outputs);
+        self.act_on(site, outputs);
+    }
+
+    fn act_on(&mut self, site: Site, outputs: Vec<Output>) {
+        match site {
+            Site::Gateway => self.finish_turn(outputs),
+            Site::Neighbour(_) => self.carry_out(site, outputs),
+        }
     }
 }
 

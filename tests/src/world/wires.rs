@@ -41,8 +41,12 @@ impl World {
                 Output::Connect(a, b) => listeners = self.media.connect(site, a, b),
                 Output::Disconnect(a, b) => listeners = self.media.disconnect(site, a, b),
                 Output::Reply(ref reply) => self.reply = Some(reply.clone()),
+                Output::Record(ref record) if let Site::Neighbour(trunk) = site => {
+                    self.note_far_record(trunk, record)
+                }
                 // These ask nothing of the world. A test finds the gateway's in `outputs`.
                 Output::Record(_)
+                | Output::Saved(_)
                 | Output::Ticket(_)
                 | Output::Listing(_)
                 | Output::Notice(..)
@@ -102,14 +106,17 @@ impl World {
         }
     }
 
-    /// A dead site's slots fall silent and show blocking.
-    pub(super) fn silence(&mut self, site: Site) {
+    pub(super) fn fall_silent(&mut self, site: Site) {
         self.media.clear(site);
+        self.all_ports().into_iter().for_each(|port| self.sample_later(port));
+    }
+
+    /// The `chosen` ports send what a span sends when it has just been opened.
+    pub(super) fn show_blocking(&mut self, chosen: impl Fn(Port) -> bool) {
         for port in self.all_ports() {
-            if port.0 == site && self.lines.contains_key(&port) {
+            if chosen(port) && self.lines.contains_key(&port) {
                 self.set_line(port, BLOCKED);
             }
-            self.sample_later(port);
         }
     }
 

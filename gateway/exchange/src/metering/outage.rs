@@ -12,8 +12,6 @@ use crate::tariffs::Tariffs;
 pub(crate) struct Reading {
     pulses: u64,
     due: u64,
-    /// How many the caller's circuit will have sent once all those that waited have gone.
-    sent: u64,
 }
 
 impl Meter {
@@ -30,8 +28,8 @@ impl Meter {
         }
     }
 
-    pub(crate) fn reading(&self, sent: u64) -> Reading {
-        Reading { pulses: self.pulses, due: self.due, sent: sent.saturating_add(self.held.into()) }
+    pub(crate) fn reading(&self) -> Reading {
+        Reading { pulses: self.pulses, due: self.due }
     }
 
     /// Counts every pulse that has fallen due, each on its own beat.
@@ -44,15 +42,16 @@ impl Meter {
         }
     }
 
-    /// The pulses that wait may have been sent by another process, so they stay undelivered.
-    pub(crate) fn give_up_held(&mut self) {
-        self.held = 0;
+    /// The pulses that wait may have been sent by another process, so they stay undelivered. Tells
+    /// how many they are.
+    pub(crate) fn give_up_held(&mut self) -> u32 {
+        std::mem::take(&mut self.held)
     }
 
     /// The call ended when the meter had this reading. Of later pulses only those count that the
-    /// caller's exchange has been sent, which cannot be taken back.
+    /// caller's exchange may have been `sent`, which cannot be taken back.
     pub(crate) fn date_back(&mut self, reading: Reading, sent: u64) {
-        let beyond = sent.saturating_sub(reading.sent);
+        let beyond = sent.saturating_sub(reading.due);
         self.pulses = self.pulses.min(reading.pulses.saturating_add(beyond));
         self.due = self.due.min(reading.due.saturating_add(beyond));
     }

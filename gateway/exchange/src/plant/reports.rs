@@ -178,7 +178,7 @@ impl Plant {
             }
             Report::Call(code, CallEvent::PulsesSent(count)) => {
                 let key = self.circuit(circuit(code)?).call()?;
-                turn.shared.keys.count_pulses(key, count, turn.now);
+                turn.shared.keys.pulses_sent_mut(key)?.add(count, turn.now);
                 turn.shared.unsaved.add(key);
             }
             Report::Call(code, event) => {

@@ -9,7 +9,10 @@ mod audit;
 mod links;
 mod node;
 
-use std::{collections::VecDeque, time::Duration};
+use std::{
+    collections::{BTreeSet, VecDeque},
+    time::Duration,
+};
 
 use associations::Association;
 use audit::Audit;
@@ -85,6 +88,7 @@ pub(crate) struct SignallingNetwork {
     in_transit: VecDeque<(Time, RelationId, End, Cargo)>,
     /// What each node's user parts have yet to be told.
     indications: VecDeque<(PointCode, MtpIndication)>,
+    told_reachable: BTreeSet<PointCode>,
     associations_opened: u64,
     pub(crate) noise: Option<Noise>,
     audit: Audit,
@@ -125,6 +129,7 @@ impl SignallingNetwork {
             relations,
             in_transit: VecDeque::new(),
             indications: VecDeque::new(),
+            told_reachable: BTreeSet::new(),
             associations_opened: 0,
             noise: None,
             audit: Audit::default(),
@@ -138,6 +143,11 @@ impl SignallingNetwork {
 
     pub(super) fn relation_with(&self, far: PointCode) -> Option<RelationId> {
         self.relations.iter().position(|relation| relation.far == far).map(RelationId)
+    }
+
+    /// The far nodes that the gateway's user parts have been told are within reach.
+    pub(super) fn reachable_from_gateway(&self) -> Vec<PointCode> {
+        self.told_reachable.iter().copied().collect()
     }
 
     /// MTP-TRANSFER request, at the node that the message names as its origin.
@@ -159,6 +169,11 @@ impl SignallingNetwork {
     pub(super) fn advance(&mut self, limit: Time) -> (Time, Option<(PointCode, MtpIndication)>) {
         loop {
             if let Some(indication) = self.indications.pop_front() {
+                match indication {
+                    (GATEWAY, MtpIndication::Resume(far)) => _ = self.told_reachable.insert(far),
+                    (GATEWAY, MtpIndication::Pause(far)) => _ = self.told_reachable.remove(&far),
+                    _ => {}
+                }
                 return (self.now, Some(indication));
             }
             if let Some(stirred) = self.nodes.iter().position(Node::is_stirred) {
@@ -194,6 +209,7 @@ impl SignallingNetwork {
         };
         let Some(&first) = ids.first() else { return };
         self.indications.retain(|&(node, _)| node != code);
+        self.told_reachable.retain(|_| code != GATEWAY);
         self.nodes[place(first, end)].restart(self.now, &mut self.tally);
         for id in ids {
             self.audit.excuse(self.relations[id.0].far);

@@ -36,8 +36,10 @@ impl CallControl<'_, '_> {
         let basic = &mut self.basic;
         basic.connect_speech();
         basic.meter(|meter, cx| meter.catch_up(cx));
-        if outage.ending == Ending::Unseen {
-            basic.call.meter.give_up_held();
+        if outage.ending == Ending::Unseen
+            && let Some(sent) = basic.turn.shared.keys.pulses_sent_mut(basic.call.key)
+        {
+            sent.add_uncertain(basic.call.meter.give_up_held());
         }
         if basic.call.answered.is_some() {
             basic.write_record();
@@ -70,7 +72,7 @@ impl CallControl<'_, '_> {
         let Basic { call, turn, .. } = &mut self.basic;
         call.recovery = None;
         let Some(onset) = overdue else { return turn.now };
-        call.meter.date_back(onset.meter, turn.shared.keys.pulses_sent(call.key).total());
+        call.meter.date_back(onset.meter, turn.shared.keys.pulses_sent(call.key).at_most());
         call.note("ended-in-outage");
         onset.at
     }

@@ -107,7 +107,7 @@ impl Call {
         let line = calling.as_ref().map(|(_, leg)| &leg.state);
         let broken = line.is_some_and(|line| line.has_broken_pulse());
         let left = line.map_or(0, |line| line.pulses_left());
-        let sent = live.pulses_sent.certain(outage.delivered, broken);
+        let sent = live.pulses_sent.after_crash(outage.delivered, broken);
         let key = turn.shared.keys.reopen(record.id, sent);
         for (circuit, leg) in calling.iter().chain(&called) {
             plant.resume(*circuit, Some(key), leg, shift, turn);
@@ -161,7 +161,7 @@ impl Call {
                 at: last_alive,
                 delivered: shift.apply(outage.delivered),
                 unseen: false,
-                meter: state.meter.reading(turn.shared.keys.pulses_sent(key).total()),
+                meter: state.meter.reading(),
                 service_pulses: call.service.as_ref().map_or(0, |service| service.pulses()),
             },
         };
