@@ -134,6 +134,12 @@ impl Engine {
 
     /// While frozen, requests wait for a thaw, or for another freeze that is to include them.
     fn stand_still(&mut self) {
+        let is_thaw = |request: &Request| matches!(request.action, Action::Thaw);
+        if self.spans.is_empty() && self.requests.iter().any(is_thaw) {
+            // Spans that were added meanwhile must start within a block, or they would lose it.
+            self.frozen = false;
+            return;
+        }
         let ends_wait =
             |request: &Request| matches!(request.action, Action::Freeze(_) | Action::Thaw);
         let count = self.requests.iter().rposition(ends_wait).map_or(0, |last| last + 1);

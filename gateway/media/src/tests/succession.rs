@@ -123,6 +123,21 @@ fn a_hand_over_makes_up_each_block_and_sends_no_remote_alarm() {
 }
 
 #[test]
+fn spans_that_are_added_while_frozen_wait_for_the_thaw_and_make_up_each_block() {
+    let mut pair = Pair::in_call(|_, _| {});
+    pair.sent_by_b.clear();
+    let frozen = pair.freeze();
+    (pair.b.spans, pair.b.engine) = Spans::with_engine();
+    pair.freeze();
+    pair.b.spans.add_with(SPAN, &pair.b.settings, frozen.into()).unwrap();
+    pair.run(20);
+    assert_eq!(pair.sent_by_b.len(), 4);
+    pair.b.spans.thaw();
+    pair.run(72);
+    assert_eq!(pair.sent_by_b.len(), 100);
+}
+
+#[test]
 fn units_in_mid_transmission_cross_a_hand_over_whole_and_once() {
     let (mut pair, link) = (Pair::in_call(|_, _| {}), slot(0, 3));
     let units: Vec<_> = (0xF0..=0xFF).map(|octet| Bytes::from(vec![octet; 200])).collect();
