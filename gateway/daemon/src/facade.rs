@@ -18,8 +18,9 @@ pub mod network {
 /// The signalling task: one owner for an exchange, its signalling network and its spans.
 pub mod runtime {
     pub use enlace_runtime::{
-        Alarm, CommandError, Equipment, EquipmentError, Handle, Logger, Node, Observation,
-        Observer, Running, Source, SpanReport, Stopped, Tunings, now, timestamp,
+        Alarm, CommandError, Equipment, EquipmentError, FreezeError, Frozen, Handle, InheritError,
+        Logger, Node, Observation, Observer, Running, Source, SpanReport, Stopped, Tunings, now,
+        timestamp,
     };
 
     #[doc(hidden)]

@@ -249,11 +249,13 @@ impl Configuration {
         let provenance = read_tables(path, root, &mut exchange);
         let shutdown_wait = section.read("shutdown_wait", exchange::duration_or_zero);
         tunings.spans = spans.marks();
+        let spans = spans.into_settings();
+        exchange.span_names = spans.iter().map(|(&id, span)| (id, span.name[..].into())).collect();
         Ok(Self {
             path: path.into(),
             name: section.read("name", values::words).unwrap_or_else(|| "enlace".into()),
             state_dir: state_dir(path, section.get("state_dir"))?,
-            plant: Equipment { spans: spans.into_settings(), network, recordings },
+            plant: Equipment { spans, network, recordings },
             tunings,
             exchange,
             shutdown_wait: shutdown_wait.unwrap_or(SHUTDOWN_WAIT),
