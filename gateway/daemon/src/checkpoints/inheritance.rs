@@ -60,6 +60,12 @@ impl Inheritance {
         }
     }
 
+    /// What a predecessor on this machine has handed over.
+    pub(crate) fn handed_over(resumption: Resumption, origins: Origins) -> Self {
+        let frozen_at = resumption.last_alive;
+        Self { resumption: Some((resumption, frozen_at)), origins, recovery: Recovery::default() }
+    }
+
     pub(super) fn of(contents: Contents, boot: [u8; 16], now: Time) -> Self {
         let Contents { stamp, entries, expected } = contents;
         let (mut recovery, mut calls) = (Recovery::default(), BTreeMap::new());

@@ -85,6 +85,12 @@ impl Ledger {
         }
     }
 
+    /// The ended calls whose records may not be on disk.
+    pub(super) fn unrecorded(&self, written: Mark) -> impl Iterator<Item = &SavedCall> {
+        let marked = self.ended.iter().filter(move |(mark, _)| *mark > written).map(|(_, id)| id);
+        marked.chain(&self.just_ended).filter_map(|id| Some(&self.calls.get(id)?.call))
+    }
+
     pub(super) fn forget_all(&mut self) {
         self.calls.keys().copied().collect::<Vec<_>>().into_iter().for_each(|id| self.forget(id));
         self.just_ended.clear();

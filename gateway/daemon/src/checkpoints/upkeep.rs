@@ -19,10 +19,7 @@ use super::{
     FILE, Inheritance, format::Stamp, image::Memory, inheritance::this_boot, ledger::Ledger,
     mapping::Mapping,
 };
-use crate::{
-    records::{Origins, Queue},
-    text::count,
-};
+use crate::{records::Queue, text::count};
 
 /// The file's first size, in all and for each circuit. The first part is for ended calls.
 const ROOM: (usize, usize) = (4 << 20, 512);
@@ -34,6 +31,8 @@ enum Stage {
     /// The start may yet fail. The last process's file stands, and ours has another name.
     Starting,
     Live,
+    /// A successor may put its file in place of ours at any moment, and that must stand.
+    Yielding,
     Stopped,
 }
 
@@ -75,9 +74,7 @@ impl Checkpoints {
         }
         let (ledger, stage) = (Mutex::new(ledger), Mutex::new(Stage::Starting));
         let checkpoints = Self(Arc::new(Shared { path, ledger, stage }));
-        let origins = inheritance.origins.clone();
-        let scribe =
-            Scribe { checkpoints: checkpoints.clone(), records, run, origins, is_live: false };
+        let scribe = Scribe { checkpoints: checkpoints.clone(), records, run, is_live: false };
         inheritance
             .calls()
             .iter()
@@ -117,6 +114,24 @@ impl Checkpoints {
         *lock(&self.0.stage) = Stage::Stopped;
         self.ledger().let_go();
         fs::remove_file(&self.0.path).unwrap_or_default();
+    }
+
+    /// Stops tending the file, which is still written. It waits for the disk.
+    pub(crate) fn yield_to_successor(&self) {
+        *lock(&self.0.stage) = Stage::Yielding;
+    }
+
+    /// Tends the file again, after a successor has ended without taking over.
+    pub(crate) fn reclaim(&self) {
+        let mut stage = lock(&self.0.stage);
+        fs::remove_file(draft(&self.0.path)).unwrap_or_default();
+        *stage = Stage::Live;
+    }
+
+    /// The ended calls whose records may not be on disk, for a successor to keep as well.
+    pub(crate) fn unrecorded(&self, records: &Queue) -> Vec<SavedCall> {
+        let written = records.marks().written;
+        self.ledger().unrecorded(written).cloned().collect()
     }
 
     /// Puts our file in place of the last process's.
@@ -203,13 +218,12 @@ struct Scribe {
     checkpoints: Checkpoints,
     records: Queue,
     run: Timestamp,
-    origins: Origins,
     is_live: bool,
 }
 
 impl Scribe {
     fn keep(&self, call: &SavedCall) {
-        let run = || self.origins.get(&call.id()).copied().unwrap_or(self.run);
+        let run = || self.records.origin(call.id()).unwrap_or(self.run);
         self.checkpoints.ledger().keep(call, run);
     }
 }

@@ -10,6 +10,7 @@ use enlace_common::Time;
 use enlace_exchange::{CallId, CallRecord, Listing, Output};
 use enlace_runtime::{Observation, Observer};
 use foldhash::{HashMap, HashSet};
+use jiff::Timestamp;
 
 use super::{
     clock::{ClockWatch, Jump},
@@ -256,6 +257,17 @@ impl Queue {
     /// A queue for a start that may take these calls back.
     pub(crate) fn inheriting(origins: Origins) -> Self {
         Self(Arc::new((Mutex::new(State { origins, ..State::default() }), Condvar::new())))
+    }
+
+    /// As [`Self::inheriting`], for calls that are known only later. Call it before the exchange
+    /// takes them back, and before the writer starts.
+    pub(crate) fn inherit(&self, origins: Origins) {
+        self.state().origins = origins;
+    }
+
+    /// When the run that numbered a call started, if that is not this run.
+    pub(crate) fn origin(&self, call: CallId) -> Option<Timestamp> {
+        self.state().origins.get(&call).copied()
     }
 
     pub(super) fn origins(&self) -> Origins {

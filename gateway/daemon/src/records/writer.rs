@@ -33,6 +33,9 @@ const REST: Duration = Duration::from_millis(100);
 /// How long a stop waits for another program to let go of the database. It fits in the margin that
 /// systemd is asked for.
 const STOP_PATIENCE: Duration = Duration::from_secs(20);
+/// How often a predecessor is asked whether it has finished, and when its delay becomes a fault.
+const TURN_POLL: Duration = Duration::from_millis(10);
+const TURN_OVERDUE: Duration = Duration::from_secs(3);
 
 /// The thread that writes the database. Dropping it writes what is waiting: to the database, or
 /// else by way of [`rescue`].
@@ -47,6 +50,11 @@ impl Writer {
     /// but not on a disk that fails.
     pub(crate) fn open(state_dir: &Path, queue: Queue) -> Result<Opened, StoreError> {
         Work::open(state_dir, queue, Reading::now()).map(Opened)
+    }
+
+    fn spawn(queue: Queue, work: impl FnOnce() + Send + 'static) -> Result<Self, StoreError> {
+        let thread = thread::Builder::new().name("records".into()).spawn(work)?;
+        Ok(Self { queue, thread: Some(thread) })
     }
 }
 
@@ -63,10 +71,22 @@ impl Opened {
     /// given again, and starts the thread.
     pub(crate) fn start(self) -> Result<Writer, StoreError> {
         let (Self(mut work), now) = (self, Reading::now());
-        let queue = work.queue.clone();
         work.persist(now).unwrap_or_default();
-        let thread = thread::Builder::new().name("records".into()).spawn(|| work.run())?;
-        Ok(Writer { queue, thread: Some(thread) })
+        Writer::spawn(work.queue.clone(), || work.run(STOP_PATIENCE))
+    }
+
+    /// As [`Self::start`], but nothing is written until a predecessor `has_finished`. Two writers
+    /// would each mark the other's calls as cut short.
+    pub(crate) fn start_after(
+        self,
+        has_finished: impl Fn() -> bool + Send + 'static,
+    ) -> Result<Writer, StoreError> {
+        let Self(mut work) = self;
+        work.runs = Runs::new(work.runs.own.started_at, work.queue.origins());
+        Writer::spawn(work.queue.clone(), || {
+            let patience = work.await_turn(has_finished);
+            work.run(patience);
+        })
     }
 }
 
@@ -146,7 +166,22 @@ impl Work {
         })
     }
 
-    fn run(mut self) {
+    /// Gives what a stop that comes meanwhile has left of its patience.
+    fn await_turn(&self, has_finished: impl Fn() -> bool) -> Duration {
+        let (began, mut patience) = (Instant::now(), STOP_PATIENCE);
+        while !has_finished() && !patience.is_zero() {
+            if began.elapsed() > TURN_OVERDUE {
+                self.queue.failed(format!("the last process is still waiting to write {FILE}"));
+            }
+            thread::sleep(TURN_POLL);
+            if self.queue.is_closed() {
+                patience = patience.saturating_sub(TURN_POLL);
+            }
+        }
+        patience
+    }
+
+    fn run(mut self, patience: Duration) {
         // A batch takes a millisecond or two, which a message on the same core would wait out.
         enlace_hardware::priority::lower().unwrap_or_default();
         while !self.queue.is_closed() {
@@ -159,7 +194,7 @@ impl Work {
                 }
             }
         }
-        self.finish(Reading::now, STOP_PATIENCE);
+        self.finish(Reading::now, patience);
     }
 
     pub(super) fn turn(&mut self, now: Reading) -> Left {
