@@ -27,7 +27,7 @@ const MODULES: &[(&str, Order)] = &[
     (
         "enlace",
         Order(&[
-            &["audit", "text", "wait"],
+            &["audit", "rights", "text", "wait"],
             &["config", "keeper"],
             &["records"],
             &["checkpoints"],

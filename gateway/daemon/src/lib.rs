@@ -6,7 +6,7 @@
 //!
 //! | Module | Job |
 //! |---|---|
-//! | `audit`, `text`, `wait` | small things that any module may use |
+//! | `audit`, `rights`, `text`, `wait` | small things that any module may use |
 //! | `config` | reads the file, checks it, and turns it into settings |
 //! | `keeper` | holds the channels of the cards open while no gateway runs |
 //! | `records` | keeps calls in the database, and reads them back |
@@ -14,7 +14,7 @@
 //! | `operations` | what can be seen of a running gateway and done to it |
 //! | `control`, `console` | the commands and their socket; the web page and the metrics |
 //! | `serial` | maintenance terminals and printers |
-//! | `startup` | starts the threads, handles signals, and stops in order |
+//! | `startup` | starts the threads, handles signals, hands over to a successor, and stops in order |
 //! | `demo`, `bench` | gateways that run for show, and to be measured |
 //! | `cli` | the command line |
 //! | `facade` | the public paths of what other crates hold |
@@ -32,6 +32,7 @@ mod facade;
 pub mod keeper;
 mod operations;
 pub mod records;
+mod rights;
 mod serial;
 pub mod startup;
 mod text;

@@ -139,6 +139,8 @@ impl<S: Machine> Node<S> {
         self.media.freeze().map_err(EquipmentError::Thread)?;
         self.open_first(equipment, opening)?;
         before_serving.map_or(Ok(()), |hook| hook()).map_err(EquipmentError::Withdrawn)?;
+        // What the observers keep must be ours before anything leaves.
+        self.observers.flush(self.now);
         self.media.thaw();
         if let Some(watcher) = card_watcher {
             self.media.watch_cards(watcher);

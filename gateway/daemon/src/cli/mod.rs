@@ -22,6 +22,7 @@ use clap::{Args, Parser, Subcommand};
 use crate::{
     config::{ConfigError, Configuration},
     control, keeper,
+    startup::restart,
 };
 
 /// A TUP, ISUP and MFC-R2 interworking gateway.
@@ -61,6 +62,9 @@ enum Command {
     /// Hold the channels of the cards open for the next gateway; `run` starts this
     #[command(name = keeper::SUBCOMMAND, hide = true)]
     KeepCards,
+    /// Print the versions of the hand-over that this program can take; `restart` asks this
+    #[command(name = restart::VERSION_SUBCOMMAND, hide = true)]
+    HandOverVersions,
 }
 
 #[derive(Debug, Args)]
@@ -83,7 +87,9 @@ impl ConfigFile {
 /// Runs the command that the process was given.
 pub fn main() -> ExitCode {
     let Cli { command, config } = Cli::parse();
+    restart::note_program();
     let outcome = match command {
+        Command::HandOverVersions => restart::print_version(),
         Command::Bench(arguments) => bench::run(&arguments),
         Command::KeepCards => keeper::serve(),
         Command::Demo(arguments) => demo::run(&arguments),
@@ -101,5 +107,7 @@ pub fn main() -> ExitCode {
         return ExitCode::SUCCESS;
     }
     writeln!(io::stderr(), "error: {error:#}").unwrap_or_default();
-    ExitCode::from(control::exit_status(&error))
+    let status = control::exit_status(&error);
+    restart::report_failure(&error, status);
+    ExitCode::from(status)
 }

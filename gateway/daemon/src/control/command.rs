@@ -9,6 +9,7 @@ use super::{
     explain::Question,
     gaps::{self, GapOrder},
     records::Query,
+    restart::RestartOrder,
     target::{LinkName, Target},
     trace::Options,
 };
@@ -176,6 +177,8 @@ pub(crate) enum Order {
         #[command(flatten)]
         output: Output,
     },
+    /// Hand over to the program and the configuration that are now on disk, without dropping a call
+    Restart(RestartOrder),
 }
 
 #[derive(Debug, Args)]

@@ -12,6 +12,7 @@ mod gaps;
 mod lists;
 mod orders;
 pub(crate) mod records;
+mod restart;
 pub(crate) mod socket;
 mod status;
 mod target;
@@ -129,6 +130,11 @@ pub(crate) async fn execute(
         Command::Order(order @ Order::Drain { wait: true, output }) => {
             reply.send(orders::give(gateway, order, who).await?).await?;
             drain::wait(gateway, output).await?
+        }
+        Command::Order(order @ Order::Restart(_)) => {
+            // It may take longer than a client waits for an answer to begin.
+            reply.send([]).await?;
+            orders::give(gateway, order, who).await?
         }
         Command::Order(order) => orders::give(gateway, order, who).await?,
     };

@@ -15,7 +15,7 @@ use tracing::{info, warn};
 use super::{
     Output,
     command::{CircuitOrder, LinkAction, Order},
-    drain, gaps,
+    drain, gaps, restart,
     target::{LinkName, by_route, named},
 };
 use crate::{
@@ -72,6 +72,7 @@ pub(super) async fn give(
             let lift = move |node: &mut Node| gaps::lift(node, prefix, output);
             return on_gaps(gateway, format!("ungap {prefix}"), who, lift).await;
         }
+        Order::Restart(order) => return restart::give(gateway, order, who).await,
         Order::Reload { dry_run, undo, output } => {
             let origin = if undo { Origin::Previous } else { Origin::Files };
             let reloaded = gateway.reload(Reload { origin, dry_run }, who).await?;
@@ -100,9 +101,11 @@ pub(super) async fn logged(
     act: impl FnOnce(&mut Node) -> anyhow::Result<String> + Send + 'static,
 ) -> anyhow::Result<String> {
     let command = text::printable(&command);
+    let allowed = gateway.ensure_no_restart();
     let act = move |node: &mut Node| {
         info!(target: AUDIT, by = who, "command: {command}");
-        act(node)
+        allowed
+            .and_then(|()| act(node))
             .inspect_err(|error| warn!(target: AUDIT, by = who, "{command} is refused: {error}"))
     };
     gateway.node.call(act).await?

@@ -41,6 +41,7 @@ const TRACES: usize = CONTROL_CONNECTIONS - 16;
 /// How long a client has to say what it wants, and to read each frame unless it is tracing.
 const PATIENCE: Duration = Duration::from_secs(10);
 const NAME_PATIENCE: Duration = Duration::from_secs(2);
+const LAST_ANSWERS: Duration = Duration::from_secs(2);
 const ACCEPT_RETRY: Duration = Duration::from_millis(100);
 
 pub(crate) fn path(state_dir: &Path) -> PathBuf {
@@ -77,8 +78,26 @@ pub(crate) fn listen(state_dir: &Path) -> io::Result<net::UnixListener> {
     Ok(socket.into())
 }
 
-pub(crate) async fn serve(gateway: Arc<Gateway>, listener: UnixListener) {
-    let places = Arc::new(Semaphore::new(CONTROL_CONNECTIONS));
+/// The commands that are being carried out.
+#[derive(Debug, Clone)]
+pub(crate) struct Commands(Arc<Semaphore>);
+
+impl Commands {
+    pub(crate) fn new() -> Self {
+        Self(Arc::new(Semaphore::new(CONTROL_CONNECTIONS)))
+    }
+
+    /// Gives them a moment to send their answers.
+    pub(crate) async fn ended(&self) {
+        drop(timeout(LAST_ANSWERS, self.0.acquire_many(CONTROL_CONNECTIONS as u32)).await);
+    }
+}
+
+pub(crate) async fn serve(
+    gateway: Arc<Gateway>,
+    listener: UnixListener,
+    Commands(places): Commands,
+) {
     let traces = Arc::new(Semaphore::new(TRACES));
     loop {
         let Ok((mut stream, _)) = listener.accept().await else {

@@ -128,6 +128,12 @@ impl Keeper {
         self.shared.change(|wish| wish.limit = limit);
     }
 
+    /// As [`Self::set_limit`], for a task that may outlive this.
+    pub(crate) fn limiter(&self) -> impl Fn(Duration) + Send + use<> {
+        let shared = self.shared.clone();
+        move |limit| shared.change(|wish| wish.limit = limit)
+    }
+
     /// After an orderly stop: nothing is kept, so the channels close with this process.
     pub fn let_go(self) {
         self.shared.change(|wish| (wish.channels, wish.is_last) = (Some(Vec::new()), true));

@@ -17,6 +17,7 @@ use std::{
 use socket2::{Domain, SockAddr, Socket, Type};
 
 use super::{Holder, wire};
+use crate::rights;
 
 const NAME: &str = "card";
 
@@ -58,11 +59,11 @@ impl Holder for Systemd {
     /// on its way in the socket is held already.
     fn hold(&mut self, descriptors: &[BorrowedFd<'_>], _limit: Duration) -> io::Result<()> {
         let socket = self.connect()?;
-        wire::send_with(&socket, format!("FDSTOREREMOVE=1\nFDNAME={NAME}\n").as_bytes(), &[])?;
+        rights::send(&socket, format!("FDSTOREREMOVE=1\nFDNAME={NAME}\n").as_bytes(), &[])?;
         // systemd would drop a descriptor that shows an error when it is polled.
         let store = format!("FDSTORE=1\nFDNAME={NAME}\nFDPOLL=0\n");
         descriptors
-            .chunks(wire::BATCH)
-            .try_for_each(|it| wire::send_with(&socket, store.as_bytes(), it))
+            .chunks(rights::BATCH)
+            .try_for_each(|it| rights::send(&socket, store.as_bytes(), it))
     }
 }

@@ -12,6 +12,7 @@ pub(crate) mod map;
 pub(crate) mod memory;
 pub(crate) mod place;
 pub(crate) mod reload;
+pub(crate) mod restart;
 pub(crate) mod resumption;
 mod stop;
 pub(crate) mod supervisor;
@@ -33,6 +34,7 @@ use self::{
     blocks::Blocks,
     drain::Intake,
     generations::{Generation, Generations},
+    restart::Restarts,
 };
 use crate::{
     checkpoints::{Checkpoints, Recovery},
@@ -76,6 +78,7 @@ pub(crate) struct Gateway {
     /// The same for `drained`.
     saving_intake: tokio::sync::Mutex<()>,
     drained: AtomicBool,
+    restarts: Restarts,
     pub(crate) records: Queue,
     pub(crate) blocks: Blocks,
     pub(crate) checkpoints: Checkpoints,
@@ -99,6 +102,7 @@ impl Gateway {
             saving_gaps: tokio::sync::Mutex::default(),
             saving_intake: tokio::sync::Mutex::default(),
             drained: AtomicBool::new(intake == Intake::Drained),
+            restarts: Restarts::default(),
             records,
             blocks,
             checkpoints,
@@ -114,5 +118,10 @@ impl Gateway {
 
     pub(crate) fn configuration(&self) -> Arc<Configuration> {
         self.configuration.borrow().clone()
+    }
+
+    /// Tells of each reload.
+    pub(crate) fn configurations(&self) -> watch::Receiver<Arc<Configuration>> {
+        self.configuration.subscribe()
     }
 }

@@ -86,7 +86,9 @@ impl Reloaded {
             clauses.push(format!("draining {}", count(self.draining, "circuit")));
         }
         let waiting = self.needs_restart.iter();
-        clauses.extend(waiting.map(|section| format!("[{section}] changes at the next start")));
+        clauses.extend(waiting.map(|section| {
+            format!("[{section}] changes at the next start, as with `enlace restart`")
+        }));
         if !self.warnings.is_empty() && self.origin == Origin::Files {
             let warnings = count(self.warnings.len(), "warning");
             clauses.push(format!("{warnings}, which `enlace check` shows"));
@@ -141,6 +143,10 @@ impl Gateway {
         // A task of its own, so that it is finished even if its caller hangs up.
         let task = tokio::spawn(async move {
             info!(target: AUDIT, by = who, "command: {order}");
+            let refusal = |error: &anyhow::Error| {
+                warn!(target: AUDIT, by = who, "reload is refused, and the old configuration stands: {error}");
+            };
+            gateway.ensure_no_restart().inspect_err(refusal)?;
             let mut generations = gateway.changing.lock().await;
             // With this copy, the tables that go out of use are freed on a thread that can wait.
             let before = generations.clone();
@@ -150,13 +156,7 @@ impl Gateway {
                 memory::release_unused();
             })
             .await?;
-            match &outcome {
-                Ok(reloaded) => reloaded.log(&who),
-                Err(error) => {
-                    warn!(target: AUDIT, by = who, "reload is refused, and the old configuration stands: {error}")
-                }
-            }
-            outcome
+            outcome.inspect(|reloaded| reloaded.log(&who)).inspect_err(refusal)
         });
         task.await?
     }
@@ -271,7 +271,10 @@ fn check_identity(old: &Configuration, new: &Configuration) -> Result<(), Config
         ("state_dir", old.state_dir != new.state_dir),
     ];
     changes.into_iter().find(|&(_, changed)| changed).map_or(Ok(()), |(key, _)| {
-        let problem = "cannot change while the gateway runs; restart it";
+        let problem = match key {
+            "state_dir" => "cannot change while the gateway runs; stop it, and start it again",
+            _ => "cannot change while the gateway runs; restart it with `enlace restart`",
+        };
         Err(ConfigError {
             key: Some(format!("exchange.{key}")),
             ..ConfigError::in_file(&new.path, problem)

@@ -1,18 +1,25 @@
 //! A start in two steps: the slow one, which touches nothing, and going live.
 
-use std::sync::{Arc, mpsc};
+use std::{
+    io,
+    sync::{Arc, mpsc},
+};
 
 use enlace_exchange::Exchange;
 use enlace_runtime::{Logger, Observer, Running, Stopped};
 use tracing::error;
 
 use super::{
-    Daemon, DaemonError, LOG_TARGET, OperationsThread, attachments::Attachments, doing,
+    Daemon, DaemonError, LOG_TARGET, OperationsThread,
+    attachments::{Attachments, Listeners},
+    doing,
+    restart::{self, Predecessor},
     state_dir::StateDir,
 };
 use crate::{
     checkpoints::{Checkpoints, Inheritance},
     config::Configuration,
+    keeper::{Keeper, Place},
     operations::{
         Gateway, Node, State,
         blocks::{self, Blocks, RestoreError},
@@ -49,6 +56,24 @@ impl Ready {
         state_dir: StateDir,
         inheritance: Inheritance,
     ) -> Result<Daemon, DaemonError> {
+        self.launch(state_dir, inheritance, None)
+    }
+
+    /// Takes over from a gateway that is running. After an error that one carries on.
+    pub(super) fn succeed(self, predecessor: Predecessor) -> Result<Daemon, DaemonError> {
+        let greeted = predecessor.greet().map_err(|error| io::Error::other(format!("{error:#}")));
+        let (lock, listeners) = greeted.map_err(doing("take over"))?;
+        let state_dir = StateDir::share(&self.running.configuration.state_dir, lock)?;
+        self.launch(state_dir, Inheritance::default(), Some((predecessor, listeners)))
+    }
+
+    fn launch(
+        self,
+        mut state_dir: StateDir,
+        inheritance: Inheritance,
+        hand_over: Option<(Predecessor, Listeners)>,
+    ) -> Result<Daemon, DaemonError> {
+        let (predecessor, listeners) = hand_over.unzip();
         let Self { mut exchange, running } = self;
         let configuration = running.configuration.clone();
         let directory = &configuration.state_dir;
@@ -64,49 +89,97 @@ impl Ready {
         records.configure(configuration.records);
         let in_records = |error| DaemonError::Records(directory.clone(), error);
         let writer = Writer::open(directory, records.clone()).map_err(in_records)?;
-        let run = (records.clone(), writer.run_started_at());
-        let (checkpoints, scribe) =
-            Checkpoints::open(directory, &configuration.exchange, &inheritance, run);
+        let run = writer.run_started_at();
+        let (checkpoints, scribe) = Checkpoints::open(
+            directory,
+            &configuration.exchange,
+            &inheritance,
+            (records.clone(), run),
+        );
         let mut observers: Vec<Box<dyn Observer>> =
             vec![Box::new(scribe), Box::new(Logger::default()), Box::new(records.clone())];
-        let attachments = Attachments::open(&configuration, &mut observers)?;
+        let mut attachments = Attachments::open(&configuration, listeners, &mut observers)?;
+        let operations = OperationsThread::spawn().map_err(doing("start the control thread"))?;
+        let place = restart::is_enlace().then(|| Place::of_this_process(directory));
+        let keeper =
+            place.as_ref().map(|it| Keeper::start(it, configuration.exchange.resume_within));
+        let keeper = keeper.transpose().map_err(doing("start the keeper's thread"))?;
 
         let (report, reported) = mpsc::sync_channel(1);
+        let (source, queue) = (predecessor.clone(), records.clone());
         let prepare = move |node: &mut Node| {
             if intake == Intake::Drained
                 && let Err(error) = intake.apply(node)
             {
                 error!(target: LOG_TARGET, "cannot drain: {error}");
             }
-            report.send(inheritance.resume(node)).unwrap_or_default();
+            gaps::restore(node, gaps);
+            let recovery = match source {
+                Some(predecessor) => predecessor.succeed(node, &queue),
+                None => {
+                    node.keep_cards(place.as_ref().map(Place::collect).unwrap_or_default());
+                    inheritance.resume(node)
+                }
+            };
+            report.send(recovery).unwrap_or_default();
         };
         let (equipment, tunings) = (configuration.plant.clone(), configuration.tunings.clone());
         let signalling =
             Running::spawn_with("signalling", exchange, equipment, tunings, observers, prepare)?;
-        let (node, console) = (signalling.handle().clone(), attachments.console_address());
-        let recovery = reported.recv().map_err(|_| Stopped)?;
+        let (node, recovery) = (signalling.handle().clone(), reported.recv().map_err(|_| Stopped)?);
         recovery.log();
-        let loss = recovery.alarm();
+        if let Some(predecessor) = &predecessor {
+            state_dir.claim();
+            predecessor.await_release();
+            attachments.complete();
+        }
+        let (loss, watcher) = (recovery.alarm(), keeper.as_ref().map(Keeper::watcher));
         node.blocking_call(|node| {
-            gaps::restore(node, gaps);
             resumption::set_loss_alarm(node, loss);
+            watcher.into_iter().for_each(|watcher| node.watch_cards(watcher));
         })?;
         // The queue now has the calls that were taken back, so the first write can tell them from
         // those that are cut short.
-        let writer = writer.start().map_err(in_records)?;
+        let writer = match predecessor.clone() {
+            Some(predecessor) => writer.start_after(move || predecessor.has_finished()),
+            None => writer.start(),
+        };
+        let writer = writer.map_err(in_records)?;
         let state = State { records, blocks, checkpoints, recovery, intake };
-        let gateway = Arc::new(Gateway::new(node, running, state, console));
+        let gateway = Arc::new(Gateway::new(node, running, state, attachments.console_address()));
 
-        let operations = OperationsThread::spawn().map_err(doing("start the control thread"))?;
         let entered = operations.runtime.enter();
-        attachments.serve(&gateway).map_err(doing("start the control thread"))?;
-        tokio::spawn(supervisor::watch(gateway.clone()));
-        tokio::spawn(blocks::keep(gateway.clone()));
-        tokio::spawn(resumption::tend_checkpoint(gateway.clone()));
-        tokio::spawn(resumption::clear_loss(gateway.clone()));
+        let attached = attachments.serve(&gateway).map_err(doing("start the control thread"))?;
+        spawn_upkeep(&gateway, keeper.as_ref());
         drop(entered);
-        let daemon = Daemon { gateway, operations, signalling, writer, _state_dir: state_dir };
+        let daemon = Daemon {
+            gateway,
+            run,
+            predecessor,
+            attached,
+            operations,
+            signalling,
+            keeper,
+            writer,
+            state_dir,
+        };
         daemon.announce()?;
         Ok(daemon)
+    }
+}
+
+/// Call it inside the control thread's runtime.
+fn spawn_upkeep(gateway: &Arc<Gateway>, keeper: Option<&Keeper>) {
+    tokio::spawn(supervisor::watch(gateway.clone()));
+    tokio::spawn(blocks::keep(gateway.clone()));
+    tokio::spawn(resumption::tend_checkpoint(gateway.clone()));
+    tokio::spawn(resumption::clear_loss(gateway.clone()));
+    if let Some(set_limit) = keeper.map(Keeper::limiter) {
+        let mut configurations = gateway.configurations();
+        tokio::spawn(async move {
+            while configurations.changed().await.is_ok() {
+                set_limit(configurations.borrow().exchange.resume_within);
+            }
+        });
     }
 }

@@ -12,6 +12,7 @@
 
 mod attachments;
 mod launch;
+pub(crate) mod restart;
 mod signals;
 mod state_dir;
 
@@ -25,14 +26,16 @@ use std::{
 
 use enlace_exchange::Exchange;
 use enlace_runtime::{EquipmentError, Handle, Running, Stopped};
+use jiff::Timestamp;
 use tokio::sync::oneshot;
 use tracing::{error, info};
 
 pub use self::signals::Signals;
-use self::{launch::Ready, state_dir::StateDir};
+use self::{attachments::Attached, launch::Ready, restart::Predecessor, state_dir::StateDir};
 use crate::{
     checkpoints::Inheritance,
     config::Configuration,
+    keeper::Keeper,
     operations::{Gateway, Node, blocks::RestoreError},
     records::{Counts, StoreError, Writer},
 };
@@ -85,17 +88,26 @@ fn doing(what: impl Into<String>) -> impl FnOnce(io::Error) -> DaemonError {
 #[derive(Debug)]
 pub struct Daemon {
     gateway: Arc<Gateway>,
+    /// When this run of the records started.
+    run: Timestamp,
+    predecessor: Option<Predecessor>,
     // These stop in this order.
+    attached: Attached,
     operations: OperationsThread,
     signalling: Running<Exchange>,
+    /// `None` in another program than `enlace`.
+    keeper: Option<Keeper>,
     writer: Writer,
-    _state_dir: StateDir,
+    state_dir: StateDir,
 }
 
 impl Daemon {
     /// Opens everything that the configuration names, and takes back the calls of a process that
-    /// died. It handles no signal; see [`Signals`].
+    /// died, or takes over from one whose `restart` started this. It handles no signal; see [`Signals`].
     pub fn start(configuration: Configuration) -> Result<Self, DaemonError> {
+        if let Some(predecessor) = Predecessor::of_this_process() {
+            return Ready::new(configuration).succeed(predecessor);
+        }
         let directory = configuration.state_dir.clone();
         let state_dir = StateDir::lock(&directory)?;
         Ready::new(configuration).go_live(state_dir, Inheritance::read(&directory))
@@ -135,13 +147,23 @@ impl Daemon {
     }
 
     fn finish(self, released: Result<(), Stopped>) -> Result<Counts, DaemonError> {
-        let Self { gateway, operations, signalling, writer, _state_dir } = self;
-        drop(operations);
+        let Self {
+            gateway,
+            attached,
+            operations,
+            signalling,
+            keeper,
+            writer,
+            state_dir: _held,
+            ..
+        } = self;
+        drop((attached, operations));
         // Records are written before the signalling thread is joined, which passes on any panic.
         gateway.node.blocking_call(Node::stop).unwrap_or_default();
         drop(writer);
         released.and(signalling.stop().map(drop))?;
         gateway.checkpoints.discard();
+        keeper.into_iter().for_each(Keeper::let_go);
         let counts = gateway.records.counts();
         info!(target: LOG_TARGET, "{} has stopped", gateway.configuration().name);
         if counts.waiting > 0 {

@@ -2,33 +2,45 @@
 
 use std::{
     io,
-    sync::{Arc, mpsc::RecvTimeoutError},
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering},
+        mpsc::RecvTimeoutError,
+    },
     thread,
-    time::Duration,
+    time::{Duration, Instant},
 };
 
 use enlace_runtime::Stopped;
 use nix::{
     libc::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ},
+    sys::signal::Signal,
     unistd::getuid,
 };
 use sd_notify::NotifyState;
 use signal_hook::{
     iterator::{Handle, SignalsInfo, exfiltrator::WithOrigin},
-    low_level::{siginfo::Origin, signal_name},
+    low_level::siginfo::Origin,
 };
 use tokio::{
     runtime::Runtime,
     signal::unix::{SignalKind, signal},
-    sync::mpsc,
+    sync::{mpsc, oneshot},
 };
 use tracing::info;
 
-use super::{Daemon, DaemonError};
+use super::{
+    Daemon, DaemonError,
+    restart::{self, Attempt, HandedOver},
+};
 use crate::{
     audit,
     audit::AUDIT,
-    operations::{Gateway, reload::Reload},
+    operations::{
+        Gateway,
+        reload::Reload,
+        restart::{Failure, Request},
+    },
     records::Counts,
 };
 
@@ -36,29 +48,51 @@ use crate::{
 const PULSE: Duration = Duration::from_secs(1);
 /// What a stop may take beyond the wait for calls, most of it for a busy database.
 const STOP_MARGIN: Duration = Duration::from_secs(30);
+/// A signal to every process of the gateway reaches it a second time, within this, by way of the
+/// one that stands for it.
+const ECHO: Duration = Duration::from_millis(500);
 
 /// When systemd has not started the gateway, this does nothing.
 fn notify(state: NotifyState<'_>) {
     sd_notify::notify(&[state]).unwrap_or_default();
 }
 
-/// What a signal asks for, and who sent it.
+/// A signal, and who sent it. SIGHUP asks for a reload, and any other for a stop.
 #[derive(Debug)]
-enum Request {
-    Reload(String),
-    Stop(String),
+pub(super) struct Caught {
+    pub(super) signal: Signal,
+    who: String,
 }
 
-impl From<Origin> for Request {
+impl From<Origin> for Caught {
     fn from(Origin { signal, process, .. }: Origin) -> Self {
-        let name = signal_name(signal).unwrap_or("a signal");
+        let signal = Signal::try_from(signal).unwrap_or(Signal::SIGTERM);
         let who = match process {
-            Some(sender) => format!("{name} from {}", audit::user(sender.uid)),
+            Some(sender) => format!("{signal} from {}", audit::user(sender.uid)),
             // The kernel sends it for Ctrl-C, and when the line hangs up.
-            None => format!("{name} from the terminal of {}", audit::user(getuid().as_raw())),
+            None => format!("{signal} from the terminal of {}", audit::user(getuid().as_raw())),
         };
-        if signal == SIGHUP { Self::Reload(who) } else { Self::Stop(who) }
+        Self { signal, who }
     }
+}
+
+/// A filter that drops the echo of a signal, which would turn a stop into a stop at once.
+fn is_no_echo() -> impl FnMut(&Origin) -> bool {
+    let (can_echo, mut last) = (restart::is_successor(), None::<(Instant, _, _)>);
+    move |origin| {
+        let sender = origin.process.as_ref().map(|process| process.pid);
+        let is_echo = last.take().is_some_and(|(at, signal, earlier)| {
+            can_echo && at.elapsed() < ECHO && signal == origin.signal && earlier != sender
+        });
+        last = (!is_echo).then(|| (Instant::now(), origin.signal, sender));
+        !is_echo
+    }
+}
+
+/// What ends a daemon's ordinary running.
+enum Turn {
+    Stop(Caught),
+    Restart(Request),
 }
 
 /// Dropping it ends the thread that waits for signals.
@@ -74,7 +108,7 @@ impl Drop for Catcher {
 /// The signals of this process. Catch them before starting the daemon, so that none is missed.
 #[derive(Debug)]
 pub struct Signals {
-    requests: mpsc::Receiver<Request>,
+    caught: mpsc::Receiver<Caught>,
     _catcher: Catcher,
     runtime: Runtime,
 }
@@ -87,32 +121,101 @@ impl Signals {
         drop(signal(SignalKind::from_raw(SIGXFSZ))?);
         drop(entered);
         // tokio does not tell who sent a signal.
-        let mut caught = SignalsInfo::<WithOrigin>::new([SIGHUP, SIGINT, SIGTERM])?;
-        let (catcher, (sender, requests)) = (Catcher(caught.handle()), mpsc::channel(1));
+        let mut signals = SignalsInfo::<WithOrigin>::new([SIGHUP, SIGINT, SIGTERM])?;
+        let (catcher, (sender, caught)) = (Catcher(signals.handle()), mpsc::channel(1));
         thread::Builder::new().name("signals".into()).spawn(move || {
-            caught.forever().all(|origin| sender.blocking_send(origin.into()).is_ok())
+            signals
+                .forever()
+                .filter(is_no_echo())
+                .all(|origin| sender.blocking_send(origin.into()).is_ok())
         })?;
-        Ok(Self { requests, _catcher: catcher, runtime })
+        Ok(Self { caught, _catcher: catcher, runtime })
     }
 
     /// Runs a daemon until SIGTERM or SIGINT, and reloads it at SIGHUP. A second signal cuts short
     /// the wait for calls to end.
-    pub fn run(self, daemon: Daemon) -> Result<Counts, DaemonError> {
-        let Self { mut requests, _catcher, runtime } = self;
+    ///
+    /// After `enlace restart`, a process that was started by hand does not return from this. It
+    /// stands for its successors, and exits as the last of them does.
+    pub fn run(mut self, daemon: Daemon) -> Result<Counts, DaemonError> {
+        let gateway = daemon.gateway.clone();
+        let mut restarts = gateway.accept_restarts();
+        notify(NotifyState::Ready);
+        daemon.predecessor.as_ref().inspect(|predecessor| predecessor.report_serving());
+        let stop = loop {
+            let next = async {
+                tokio::select! {
+                    stop = until_stop(&gateway, &mut self.caught) => Turn::Stop(stop),
+                    Some(request) = restarts.recv() => Turn::Restart(request),
+                }
+            };
+            let request = match watched(&self.runtime, &gateway, next) {
+                Ok(Turn::Restart(request)) => request,
+                Ok(Turn::Stop(stop)) => break Ok(stop),
+                Err(stopped) => break Err(stopped),
+            };
+            let (outcome, stop) = self.try_restart(&daemon, &request);
+            match outcome {
+                Ok(handed) => {
+                    return handed.retire(daemon, request, (&self.runtime, &mut self.caught), stop);
+                }
+                Err(failure) => request.answer(Err(failure)),
+            }
+            if let Some(stop) = stop {
+                break Ok(stop);
+            }
+        };
+        drop(restarts);
+        self.stop(daemon, stop)
+    }
+
+    /// A stop that is asked for meanwhile calls the restart off if it still can, and is given back.
+    fn try_restart(
+        &mut self,
+        daemon: &Daemon,
+        request: &Request,
+    ) -> (Result<HandedOver, Failure>, Option<Caught>) {
+        let (is_called_off, mut stop) = (&AtomicBool::new(false), None);
+        let attempt = Attempt { daemon, order: request.order, is_called_off };
+        let (done, ended) = oneshot::channel::<()>();
+        let listen = async {
+            stop = Some(until_stop(&daemon.gateway, &mut self.caught).await);
+            is_called_off.store(true, Ordering::Relaxed);
+            std::future::pending().await
+        };
+        let wait = async {
+            tokio::select! {
+                _ = ended => {}
+                () = listen => {}
+            }
+        };
+        let outcome = thread::scope(|scope| {
+            let thread = thread::Builder::new().name("restart".into());
+            let thread = thread.spawn_scoped(scope, move || (attempt.run(), done).0);
+            // If the signalling task has stopped, the attempt finds that out too.
+            watched(&self.runtime, &daemon.gateway, wait).unwrap_or_default();
+            let joined = thread.map_err(Failure::refused)?.join();
+            joined.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        });
+        (outcome, stop)
+    }
+
+    fn stop(
+        mut self,
+        daemon: Daemon,
+        stop: Result<Caught, Stopped>,
+    ) -> Result<Counts, DaemonError> {
         let gateway = &daemon.gateway;
-        let serve = async {
-            notify(NotifyState::Ready);
-            until_stop(gateway, &mut requests, "stop").await;
+        let released = stop.and_then(|Caught { who, .. }| {
+            info!(target: AUDIT, by = who, "command: stop");
             let allowance = gateway.configuration().shutdown_wait + STOP_MARGIN;
             notify(NotifyState::Stopping);
             notify(NotifyState::Custom(&format!("EXTEND_TIMEOUT_USEC={}", allowance.as_micros())));
-            gateway.close(until_stop(gateway, &mut requests, "stop at once")).await
-        };
-        let released = runtime.block_on(async {
-            tokio::select! {
-                released = serve => released,
-                stopped = feed_watchdog(gateway) => stopped,
-            }
+            let hurry = async {
+                let Caught { who, .. } = until_stop(gateway, &mut self.caught).await;
+                info!(target: AUDIT, by = who, "command: stop at once");
+            };
+            watched(&self.runtime, gateway, gateway.close(hurry))?
         });
         // The last records may wait longer than the watchdog would. The stop has its own limit.
         let (_finishing, finished) = std::sync::mpsc::channel::<()>();
@@ -129,23 +232,38 @@ impl Signals {
     }
 }
 
-/// Carries out reloads until a signal asks for a stop, which is logged as `command`.
-async fn until_stop(gateway: &Arc<Gateway>, requests: &mut mpsc::Receiver<Request>, command: &str) {
-    while let Some(request) = requests.recv().await {
-        match request {
+/// Carries out reloads until a signal asks for a stop.
+async fn until_stop(gateway: &Arc<Gateway>, caught: &mut mpsc::Receiver<Caught>) -> Caught {
+    loop {
+        match caught.recv().await {
             // It logs its own outcome.
-            Request::Reload(who) => drop(gateway.reload(Reload::PLAIN, who).await),
-            Request::Stop(who) => return info!(target: AUDIT, by = who, "command: {command}"),
+            Some(Caught { signal: Signal::SIGHUP, who }) => {
+                drop(gateway.reload(Reload::PLAIN, who).await);
+            }
+            Some(stop) => return stop,
+            None => return std::future::pending().await,
         }
     }
 }
 
-/// The watchdog is fed only while the signalling task answers.
-async fn feed_watchdog(gateway: &Gateway) -> Result<(), Stopped> {
+/// Waits for `work`, and feeds the watchdog meanwhile for as long as the signalling task answers.
+fn watched<T>(
+    runtime: &Runtime,
+    gateway: &Gateway,
+    work: impl Future<Output = T>,
+) -> Result<T, Stopped> {
     let watchdog = sd_notify::watchdog_enabled();
-    loop {
-        gateway.node.call(|_| ()).await?;
-        watchdog.inspect(|_| notify(NotifyState::Watchdog));
-        tokio::time::sleep(watchdog.map_or(PULSE, |limit| PULSE.min(limit / 4))).await;
-    }
+    let feed = async {
+        loop {
+            gateway.node.call(|_| ()).await?;
+            watchdog.inspect(|_| notify(NotifyState::Watchdog));
+            tokio::time::sleep(watchdog.map_or(PULSE, |limit| PULSE.min(limit / 4))).await;
+        }
+    };
+    runtime.block_on(async {
+        tokio::select! {
+            outcome = work => Ok(outcome),
+            stopped = feed => stopped,
+        }
+    })
 }

@@ -23,6 +23,7 @@ mod process;
 mod records;
 mod released;
 mod reload;
+mod restart;
 mod restore;
 mod resume;
 mod routing;
