@@ -3,10 +3,10 @@
 use enlace_common::{Cause, Cic};
 use enlace_isup::{
     ClosedUserGroup, ForwardCallIndicators, Message, MessageType, OptionalForwardCallIndicators,
-    ParameterCode, Preference, Qualifier,
+    OriginalCalledNumber, Parameter, ParameterCode, Preference, Qualifier,
 };
 
-use crate::isup::hops;
+use crate::{Number, isup::hops};
 
 /// The ISUP message that an event came from, if any. An outgoing ISUP circuit starts from it, so
 /// that ISUP transit loses nothing. Other systems ignore it.
@@ -80,6 +80,14 @@ impl Carried {
             .as_ref()
             .and_then(Message::get::<ForwardCallIndicators>)
             .is_some_and(|forward| forward.isup_all_the_way)
+    }
+
+    /// The number from which a set-up was last diverted (Q.763 §3.44).
+    pub fn redirecting_number(&self) -> Option<Number> {
+        let value = self.0.as_ref()?.value(ParameterCode::REDIRECTING_NUMBER)?;
+        // It has the format of the original called number.
+        let OriginalCalledNumber(address) = Parameter::decode(value).ok()?;
+        (!address.digits.is_empty()).then(|| address.into())
     }
 
     /// The contents of the calling party subaddress in a set-up's access transport.

@@ -77,6 +77,14 @@ impl NoticeKind {
     }
 }
 
+impl Notice {
+    /// The name that the configuration has for the timer whose expiry this tells of.
+    pub fn expired_timer(&self) -> Option<String> {
+        let name = (self.kind == NoticeKind::TimerExpired).then(|| self.detail.split(' ').next());
+        name.flatten().map(str::to_lowercase)
+    }
+}
+
 impl fmt::Display for Notice {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}: {}", self.kind.name(), self.detail)

@@ -51,6 +51,7 @@ crate::code! {
 
 crate::code! {
     /// Where a cause arose (Q.850 §2.2.3).
+    #[derive(serde::Serialize, serde::Deserialize)]
     pub struct Location {
         USER = 0 => "user",
         LOCAL_PRIVATE = 1 => "private network serving the local user",

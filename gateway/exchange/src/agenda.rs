@@ -1,6 +1,6 @@
 //! What the exchange has yet to do: the work of the turn in hand, and its deadlines.
 
-use std::collections::VecDeque;
+use std::{collections::VecDeque, sync::Arc};
 
 use enlace_common::{Time, TimerQueue};
 use enlace_mappings::{CallEvent, Release, Setup};
@@ -27,6 +27,8 @@ pub(crate) enum News {
     /// The circuit can now carry speech.
     Through,
     Signalling(Reach),
+    /// A timer of the circuit has expired, by its name.
+    Expired(Arc<str>),
     /// The call was held as a possible loop, and is none.
     NoLoop,
 }

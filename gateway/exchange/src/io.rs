@@ -6,7 +6,8 @@ use enlace_mappings::{CallEvent, Detector, Fault, Heard, Notice, Sound};
 use jiff::Timestamp;
 
 use crate::{
-    CallRecord, CircuitName, Command, ControlError, Listing, Reply, Subject, checkpoint::SavedCall,
+    CallId, CallRecord, CircuitName, Command, ControlError, Listing, Reply, Step, Subject,
+    checkpoint::SavedCall,
 };
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -50,6 +51,8 @@ pub enum Output {
     Alarm(Subject, Fault, bool),
     /// A call event for a line of a terminal route.
     Terminal(CircuitName, CallEvent),
+    /// Given only if [`Config::tells_steps`](crate::Config::tells_steps). It asks for nothing.
+    Step(CallId, Step),
     /// An answered call, in place of the last with the same `id`. Keep each of these before acting
     /// on any other output of the same input or expiry, so that a crash cannot repeat a pulse.
     Saved(SavedCall),

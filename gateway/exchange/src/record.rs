@@ -1,7 +1,9 @@
 //! What the exchange writes down about calls.
 
-use enlace_common::{Category, Cause, Digits};
-use enlace_mappings::TariffKey;
+use std::{fmt, sync::Arc};
+
+use enlace_common::{Category, Cause, Cic, Digits, Location};
+use enlace_mappings::{Nature, Number, TariffKey};
 use jiff::Timestamp;
 use serde::Serialize;
 
@@ -39,6 +41,50 @@ pub struct CallRecord {
     pub service_charging: Option<String>,
     /// What was out of the ordinary in its routing, as in `row=mobile; ported; rerouted=centro:34`.
     pub routing: Option<String>,
+    /// The called number as it came in.
+    pub received: Option<Number>,
+    /// The same as it went out on the last circuit tried.
+    pub sent: Option<Number>,
+    /// Of `calling`, which has no prefix: a foreign one begins with its country code.
+    pub calling_nature: Option<Nature>,
+    /// The number from which the call was last diverted, in the same form as `calling`.
+    pub redirecting: Option<Number>,
+    /// When the last digit came, if that was after the call had started.
+    pub last_digit_at: Option<Timestamp>,
+    /// When the caller was sent address complete, or an answer without it.
+    pub address_complete_at: Option<Timestamp>,
+    /// In the order that they were made.
+    pub attempts: Vec<Attempt>,
+    /// Where the cause came from.
+    pub location: Option<Location>,
+    /// The last timer to expire on the call or its circuits, by its name in the configuration.
+    pub timer: Option<Arc<str>>,
+}
+
+/// One try to send a call onward.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Attempt {
+    pub route: Arc<str>,
+    /// `None` if the route had no circuit for the call.
+    pub cic: Option<Cic>,
+    /// `None` until it has ended.
+    pub cause: Option<Cause>,
+}
+
+impl Attempt {
+    pub fn new(route: Arc<str>, cic: Option<Cic>, cause: Option<Cause>) -> Self {
+        Self { route, cic, cause }
+    }
+}
+
+/// As in `centro:34` or `sur/5:16`.
+impl fmt::Display for Attempt {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.route)?;
+        self.cic.map_or(Ok(()), |cic| write!(f, "/{cic}"))?;
+        self.cause.map_or(Ok(()), |cause| write!(f, ":{}", cause.0))
+    }
 }
 
 impl CallRecord {
@@ -64,7 +110,22 @@ impl CallRecord {
             undelivered_pulses: 0,
             service_charging: None,
             routing: None,
+            received: None,
+            sent: None,
+            calling_nature: None,
+            redirecting: None,
+            last_digit_at: None,
+            address_complete_at: None,
+            attempts: Vec::new(),
+            location: None,
+            timer: None,
         }
+    }
+
+    /// Of `called`, which is national unless it begins with the international prefix.
+    pub fn called_nature(&self) -> Nature {
+        let foreign = self.called.starts_with(&crate::routing::international_prefix());
+        if foreign { Nature::International } else { Nature::National }
     }
 }
 

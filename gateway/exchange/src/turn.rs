@@ -5,9 +5,9 @@ use enlace_mappings::{Fault, Notice, NoticeKind};
 use jiff::Timestamp;
 
 use crate::{
-    Sink, Subject,
+    Output, Sink, Step, Subject,
     agenda::{Agenda, Reach},
-    ids::CallKeys,
+    ids::{CallKey, CallKeys},
     maintenance::Maintenance,
     speech::Speech,
     unsaved::Unsaved,
@@ -39,6 +39,7 @@ pub(crate) struct Shared {
     pub(crate) speech: Speech,
     pub(crate) maintenance: Maintenance,
     pub(crate) unsaved: Unsaved,
+    pub(crate) tells_steps: bool,
 }
 
 /// The time of a turn, where its outputs go, and the shared parts.
@@ -51,6 +52,12 @@ pub(crate) struct Turn<'a> {
 impl Turn<'_> {
     pub(crate) fn time_of_day(&self) -> Timestamp {
         self.shared.clock.at(self.now)
+    }
+
+    pub(crate) fn step(&mut self, key: CallKey, step: impl FnOnce() -> Step) {
+        if self.shared.tells_steps {
+            self.sink.push(Output::Step(key.id, step()));
+        }
     }
 
     pub(crate) fn notice(&mut self, subject: Subject, kind: NoticeKind, detail: impl Into<String>) {

@@ -36,6 +36,7 @@ impl<S: Machine> Node<S> {
                 | Output::Listing(_)
                 | Output::Notice(..)
                 | Output::Terminal(..)
+                | Output::Step(..)
                 | Output::Saved(_)
                 | Output::Reply(_) => {}
                 unknown => error!(target: LOG_TARGET, "nothing acts on the output {unknown:?}"),

@@ -133,6 +133,7 @@ impl Logger {
             | Output::Ticket(_)
             | Output::Alarm(..)
             | Output::Terminal(..)
+            | Output::Step(..)
             | Output::Saved(_)
             | Output::Reply(_) => {}
             unknown => error!(target: LOG_TARGET, "the log does not know the output {unknown:?}"),

@@ -242,6 +242,7 @@ impl Narrator {
             | Output::Disconnect(..)
             | Output::Record(_)
             | Output::Terminal(..)
+            | Output::Step(..)
             | Output::Saved(_)
             | Output::Reply(_) => None,
             _ => Some(Event::remark(format!("unknown output {output:?}"))),

@@ -169,7 +169,7 @@ impl Invariants {
                     self.on_resumed(world);
                 }
                 // The world keeps the saved calls, and whoever gave a command has read its reply.
-                Output::Saved(_) | Output::Reply(_) => {}
+                Output::Step(..) | Output::Saved(_) | Output::Reply(_) => {}
                 Output::Terminal(..) => return Err(format!("{output:?} with no terminal route")),
                 _ => panic!("no invariant knows {output:?}"),
             }

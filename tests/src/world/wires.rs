@@ -46,6 +46,7 @@ impl World {
                 }
                 // These ask nothing of the world. A test finds the gateway's in `outputs`.
                 Output::Record(_)
+                | Output::Step(..)
                 | Output::Saved(_)
                 | Output::Ticket(_)
                 | Output::Listing(_)

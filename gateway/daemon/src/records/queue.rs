@@ -114,6 +114,7 @@ impl<'a> Item<'a> {
             | Output::Notice(..)
             | Output::Alarm(..)
             | Output::Terminal(..)
+            | Output::Step(..)
             | Output::Saved(_)
             | Output::Reply(_) => None,
             unknown => {

@@ -50,6 +50,7 @@ impl Slip {
             | Output::Notice(..)
             | Output::Alarm(..)
             | Output::Terminal(..)
+            | Output::Step(..)
             | Output::Saved(_)
             | Output::Reply(_) => None,
             unknown => {

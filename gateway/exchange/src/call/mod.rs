@@ -17,7 +17,7 @@ use std::{sync::Arc, time::Duration};
 use basic::Basic;
 pub(crate) use control::CallControl;
 use enlace_common::{Category, Cause, Cic, Digits, Time, Timers};
-use enlace_mappings::{Capabilities, Number, Setup, Signalling};
+use enlace_mappings::{CallingNumber, Capabilities, Number, Setup, Signalling};
 use jiff::Timestamp;
 use recovery::{Recovery, Told};
 pub(crate) use saved::{Outage, Prospect};
@@ -64,6 +64,33 @@ enum Timer {
     Service(switching::Timer),
     /// A resumed call has had time to show that it did not end in the outage.
     Recovery,
+}
+
+impl Timer {
+    /// What the configuration calls it, if its expiry is a failure that the record should name.
+    fn failure(self, incoming: &config::Route) -> Option<&'static str> {
+        use switching::Timer as Service;
+        Some(match self {
+            Self::Incomplete => "incomplete",
+            Self::Identity => "identity",
+            Self::Answer => "answer",
+            Self::ClearBack if incoming.international => "international_clear_back",
+            Self::ClearBack => "clear_back",
+            Self::Suspend(_) => "suspend",
+            Self::Top => "top",
+            Self::Service(Service::Tssf | Service::Charge) => "tssf",
+            Self::Service(Service::Ringing) => "ring_time",
+            Self::Interdigit
+            | Self::Interception
+            | Self::Announcement(_)
+            | Self::Loop
+            | Self::Meter
+            | Self::Flash
+            | Self::Tmcid1
+            | Self::Service(_)
+            | Self::Recovery => return None,
+        })
+    }
 }
 
 /// Where a call came from.
@@ -227,6 +254,12 @@ impl State {
         CallRecord {
             calling: self.caller.digits(),
             restricted: self.caller.calling().is_some_and(|calling| calling.restricted),
+            calling_nature: (self.caller.calling().filter(CallingNumber::is_available))
+                .map(|calling| calling.number.nature),
+            redirecting: self
+                .record
+                .redirecting
+                .or_else(|| self.caller.diversion()?.original_called),
             category: self.caller.category(),
             duration_ms: running
                 .map_or(self.record.duration_ms, |since| (now - since).as_millis() as u64),

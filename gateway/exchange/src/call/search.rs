@@ -24,6 +24,8 @@ pub(super) enum Urgency {
 #[derive(Debug, Clone)]
 pub(super) struct Search {
     pub(super) row: Option<Arc<Row>>,
+    /// How many digits chose the row.
+    pub(super) prefix_len: usize,
     pub(super) label: Option<Arc<str>>,
     /// From the moment that the call first sets out.
     pub(super) selection: Option<Selection>,
@@ -54,6 +56,7 @@ impl Default for Search {
     fn default() -> Self {
         Self {
             row: None,
+            prefix_len: 0,
             label: None,
             selection: None,
             urgency: Urgency::Ordinary,
@@ -79,10 +82,13 @@ impl Search {
         Self { admitted: true, ..Self::default() }
     }
 
-    pub(super) fn choose(&mut self, row: Option<&Arc<Row>>, label: Option<&Arc<str>>) {
-        if self.selection.is_none() {
-            (self.row, self.label) = (row.cloned(), label.cloned());
-        }
+    pub(super) fn choose(
+        &mut self,
+        row: Option<&Arc<Row>>,
+        prefix_len: usize,
+        label: Option<&Arc<str>>,
+    ) {
+        (self.row, self.prefix_len, self.label) = (row.cloned(), prefix_len, label.cloned());
     }
 
     pub(super) fn next_route(&self) -> Option<&Arc<str>> {

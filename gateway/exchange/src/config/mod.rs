@@ -45,6 +45,8 @@ pub struct Config {
     pub max_call_rate: Option<u32>,
     /// The longest outage after which answered calls are taken back. With zero, none is saved.
     pub resume_within: Duration,
+    /// Whether each [`Step`](crate::Step) of a call is output.
+    pub tells_steps: bool,
     /// What each span is called. Its number may differ in the next process, so a saved call knows
     /// its time slots by these.
     pub span_names: BTreeMap<SpanId, Arc<str>>,
@@ -69,6 +71,7 @@ impl Config {
             holidays: Vec::new(),
             max_call_rate: None,
             resume_within: Duration::ZERO,
+            tells_steps: false,
             span_names: BTreeMap::new(),
             routes: Vec::new(),
             dial_plan: Vec::new(),

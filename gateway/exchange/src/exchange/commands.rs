@@ -113,6 +113,7 @@ impl Core {
         self.office.configure(prepared.tables().clone(), turn);
         self.ssf.reconfigure(&prepared.tables().intelligent, turn);
         self.office.equip(turn);
+        turn.shared.tells_steps = prepared.tables().tells_steps;
         let wanted = !prepared.tables().resume_within.is_zero();
         if !std::mem::replace(&mut turn.shared.unsaved.wanted, wanted) {
             self.live_calls().for_each(|call| turn.shared.unsaved.add(call.key()));

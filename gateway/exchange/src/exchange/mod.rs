@@ -45,6 +45,7 @@ impl Exchange {
         let core = Core { office: Office::new(&config), ssf, calls: Vec::new() };
         let mut exchange = Self { core, shared: Shared::default() };
         exchange.shared.unsaved.wanted = !config.resume_within.is_zero();
+        exchange.shared.tells_steps = config.tells_steps;
         // With nothing up yet, equipping sends nothing.
         exchange.take_turn(Time::ZERO, &mut Vec::new(), |core, turn| core.office.equip(turn));
         exchange
@@ -185,6 +186,7 @@ impl Core {
                 News::Repeat(release) => {
                     self.with_call(key, turn, |call| call.on_repeat(circuit, release))
                 }
+                News::Expired(timer) => self.with_call(key, turn, |call| call.on_expiry(timer)),
                 News::NoLoop => self.with_call(key, turn, |call| call.on_no_loop()),
                 News::Through => self.with_call(key, turn, |call| call.on_through()),
                 News::Signalling(reach) => {

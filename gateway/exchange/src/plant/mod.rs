@@ -23,7 +23,7 @@ use slab::Slab;
 pub(crate) use supervision::SpanState;
 
 use crate::{
-    CircuitName, Slot, SpanId, config,
+    CircuitName, Slot, SpanId, Step, config,
     ids::{CallKey, CircuitId, GroupId, RouteId},
     overload::Throttle,
     turn::Turn,
@@ -43,6 +43,13 @@ pub struct Traffic {
     /// Of the incoming calls.
     pub pulses: u64,
     pub undelivered_pulses: u64,
+    /// Of the calls that have ended.
+    pub incoming_conversation_ms: u64,
+    pub outgoing_conversation_ms: u64,
+    /// Calls that were offered to the route, and found no circuit that they could take.
+    pub overflow: u64,
+    /// How the seizures ended.
+    pub outgoing_causes: BTreeMap<Cause, u64>,
 }
 
 #[derive(Debug, Clone)]
@@ -157,6 +164,7 @@ impl Plant {
 
     /// Gives a free circuit to a call.
     pub(crate) fn attach(&mut self, id: CircuitId, key: CallKey, turn: &mut Turn<'_>) {
+        turn.step(key, || Step::Took(self.name(id)));
         self.take_from_pool(id);
         let circuit = &mut self.circuits[id.0];
         circuit.occupancy = Occupancy::InCall(key);
@@ -173,6 +181,7 @@ impl Plant {
         if let Some(slot) = circuit.slot {
             turn.shared.speech.clear(slot, turn.sink);
         }
+        turn.step(key, || Step::Left(self.name(id)));
         self.update_pool(id);
         Some(key)
     }

@@ -207,6 +207,12 @@ impl Plant {
                 }
             }
             Report::Notice(code, notice) => {
+                if let Some(timer) = notice.expired_timer()
+                    && let Some(id) = code.and_then(circuit)
+                    && let Some(key) = self.circuit(id).call()
+                {
+                    turn.shared.agenda.add(key, id, News::Expired(timer.into()));
+                }
                 let subject = code.and_then(circuit).map(|id| Subject::Circuit(self.name(id)));
                 turn.notice(
                     subject.unwrap_or_else(|| self.subject_of(group)),

@@ -10,6 +10,6 @@ mod selection;
 
 pub(crate) use analysis::{Analysis, Dialling, Extent, Reading};
 pub(crate) use dial_plan::DialPlan;
-pub(crate) use numbering::{Numbering, change, prefixed};
+pub(crate) use numbering::{Numbering, change, international_prefix, prefixed};
 pub(crate) use row::{Asks, Origin, Row};
 pub(crate) use selection::{Offer, Selection};

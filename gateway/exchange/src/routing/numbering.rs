@@ -154,7 +154,7 @@ fn trigger_plan(triggers: &[Trigger], dial_plan: &DialPlan) -> DialPlan {
     DialPlan::new(prefixes, triggers.map(row).collect())
 }
 
-fn international_prefix() -> Digits {
+pub(crate) fn international_prefix() -> Digits {
     Digits::collect([Digit::masked(0); 2]).unwrap_or_default()
 }
 

@@ -40,7 +40,7 @@ impl Numbering {
         turn: impl FnOnce(&Row) -> u64,
     ) -> Selection {
         let portable = !row.policy.emergency && row.policy.refuse.is_none();
-        let port = self.ported.get(&called).filter(|_| portable);
+        let port = portable.then(|| self.ported.get(&called)).flatten();
         let by_prefix = port.filter(|port| port.routes.is_empty()).and_then(|port| {
             let digits = port.add.join(&called)?;
             let lookup = self.dial_plan.look_up(&digits, Some(origin));
@@ -48,18 +48,22 @@ impl Numbering {
             Some((row, lookup.index))
         });
         let row = by_prefix.map_or(row, |(row, _)| row).clone();
-        let shared =
-            !row.policy.shares.is_empty() && port.is_none_or(|port| port.routes.is_empty());
-        Selection {
-            first: if shared { row.sharer(turn(&row)) } else { 0 },
-            row,
-            prefix_row: by_prefix.map(|(_, index)| index),
-            port: port.cloned().map(Box::new),
+        let (prefix_row, port) = (by_prefix.map(|(_, index)| index), port.cloned().map(Box::new));
+        let mut selection = Selection { first: 0, row, prefix_row, port };
+        if selection.is_shared() {
+            selection.first = selection.row.sharer(turn(&selection.row));
         }
+        selection
     }
 }
 
 impl Selection {
+    /// Whether its row's shares apply, which they do not to a number with routes of its own.
+    pub(crate) fn is_shared(&self) -> bool {
+        !self.row.policy.shares.is_empty()
+            && self.port.as_ref().is_none_or(|it| it.routes.is_empty())
+    }
+
     /// In the order that they were given.
     pub(crate) fn routes(&self) -> &[Arc<str>] {
         let ported = self.port.as_ref().map(|port| &port.routes[..]).filter(|it| !it.is_empty());

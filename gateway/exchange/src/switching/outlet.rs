@@ -2,10 +2,12 @@
 
 use enlace_common::{Msu, Time};
 use enlace_mappings::NoticeKind;
+use enlace_tcap::DialogueId;
 
 use crate::{
-    Output, Subject,
+    Output, Step, Subject,
     agenda::Owner,
+    ids::CallKey,
     turn::{Clock, Turn},
 };
 
@@ -14,6 +16,7 @@ pub(crate) trait Outlet {
     fn clock(&self) -> Clock;
     fn send(&mut self, msu: Msu);
     fn tell_maintenance(&mut self, kind: NoticeKind, detail: String);
+    fn tell_dialogue(&mut self, key: CallKey, id: DialogueId);
     /// Says when [`Ssf::expire`](super::Ssf::expire) is next due.
     fn set_deadline(&mut self, deadline: Option<Time>);
 }
@@ -33,6 +36,10 @@ impl Outlet for Turn<'_> {
 
     fn tell_maintenance(&mut self, kind: NoticeKind, detail: String) {
         self.notice(Subject::Exchange, kind, detail);
+    }
+
+    fn tell_dialogue(&mut self, key: CallKey, id: DialogueId) {
+        self.step(key, || Step::Dialogue(id));
     }
 
     fn set_deadline(&mut self, deadline: Option<Time>) {

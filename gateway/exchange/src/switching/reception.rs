@@ -7,7 +7,7 @@ use enlace_inap::{ErrorCode, Operation, OperationCode, Unreadable};
 use enlace_mappings::NoticeKind;
 use enlace_tcap::{wire::ReturnResult, *};
 
-use super::{Ssf, dialogues::send};
+use super::{Outlet, Ssf, dialogues::send};
 use crate::{Subject, config::ControlPoint, ids::CallKey, turn::Turn};
 
 /// What a message has for call control.
@@ -99,6 +99,7 @@ impl Ssf {
         }
         let key = turn.shared.keys.open();
         self.dialogues.give_to_call(id, key);
+        turn.tell_dialogue(key, id);
         Some(Arrival::NewCall(key, CallRequest { dialogue, from, components }))
     }
 

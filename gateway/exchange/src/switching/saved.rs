@@ -263,6 +263,10 @@ impl SavedMeter {
 impl Switching<'_> {
     /// The control point was not heard while no process ran, so its silence counts from now.
     pub(crate) fn on_resumed(&mut self) {
+        if let Some(relationship) = &self.service.relationship {
+            let (key, id) = (self.view().key, relationship.dialogue.id());
+            self.call.outlet().tell_dialogue(key, id);
+        }
         self.restart_tssf();
     }
 

@@ -243,6 +243,7 @@ impl Switching<'_> {
         let Some(id) = self.ssf.open(key, self.call.outlet()) else {
             return self.complain(point, "too many dialogues are open");
         };
+        self.call.outlet().tell_dialogue(key, id);
         let context = point.application_context.then(enlace_inap::ssp_to_scp);
         let dialogue = Dialogue::open(id, point.peer(), context);
         let mut relationship =

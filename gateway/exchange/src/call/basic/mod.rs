@@ -1,6 +1,7 @@
 //! The steps of a call that meet no detection point.
 
 mod announcement;
+mod attempts;
 mod loops;
 mod number;
 mod parts;
@@ -42,6 +43,7 @@ impl Basic<'_, '_> {
     }
 
     pub(super) fn release_onward(&mut self, release: Release) {
+        self.end_attempt(release.cause);
         self.forward(CallEvent::Release(release));
         self.call.outgoing = None;
     }

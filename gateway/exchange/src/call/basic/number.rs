@@ -36,7 +36,8 @@ impl Basic<'_, '_> {
         }
         let analysis = call.analyse(tables, turn);
         let (lookup, extent) = (analysis.lookup, analysis.extent(call.dialling()));
-        call.search.choose(lookup.row, lookup.row.and(numbering.label(lookup.index)));
+        let label = lookup.row.and(numbering.label(lookup.index));
+        call.search.choose(lookup.row, lookup.prefix_len, label);
         (call.search.reading, call.search.asks, call.record.called) =
             (analysis.reading, lookup.asks, analysis.number());
         // A number that only an emergency row's cut would fit may yet grow into another row's.
@@ -134,13 +135,15 @@ impl Basic<'_, '_> {
         let (call, plant) = (&mut *self.call, &mut self.office.plant);
         plant.attach(circuit, call.key, self.turn);
         plant.traffic(route).outgoing += 1;
-        call.record.outgoing = Some(plant.name(circuit));
+        (call.record.outgoing, call.record.sent) = (Some(plant.name(circuit)), Some(setup.called));
+        let cic = plant.circuit(circuit).cic;
         call.outgoing = Some(Outgoing { circuit, route, config, address_complete_implied: false });
         call.stage = Stage::Routing;
         call.search.on_seizure();
         call.search.sent = setup.called.digits.len();
         let (calling, called) = (call.caller.digits().unwrap_or_default(), call.record.called);
         call.watch = self.office.tables.mcid.contain(&called).then(Watch::default);
+        self.list_attempt(route, Some(cic), None);
         self.meter(|meter, cx| meter.on_routed(calling, called, cx));
         self.forward(CallEvent::Setup(setup));
         self.proceed();
@@ -168,7 +171,8 @@ impl Basic<'_, '_> {
     /// Sends the digits that have come since the set-up, with the message that brought the latest.
     pub(in crate::call) fn forward_digits(&mut self, carried: Carried) {
         let Some(leg) = &self.call.outgoing else { return };
-        let all = self.called_on(&leg.config).digits;
+        let called = self.called_on(&leg.config);
+        let all = self.call.record.sent.insert(called).digits;
         let digits = all.skip(std::mem::replace(&mut self.call.search.sent, all.len()));
         let complete = self.call.search.extent == Extent::Complete;
         if complete || !digits.is_empty() {

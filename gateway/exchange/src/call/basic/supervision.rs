@@ -93,6 +93,7 @@ impl Basic<'_, '_> {
             return self.backward(CallEvent::Progress(backward));
         }
         self.call.address_complete = AddressComplete::Sent;
+        self.call.record.address_complete_at = Some(self.turn.time_of_day());
         self.backward(CallEvent::AddressComplete(backward));
     }
 
@@ -119,6 +120,7 @@ impl Basic<'_, '_> {
         self.office.plant.traffic(call.incoming.route).incoming_answered += 1;
         if call.address_complete == AddressComplete::NotSent {
             call.address_complete = AddressComplete::Sent;
+            call.record.address_complete_at = Some(self.turn.time_of_day());
         }
         (call.answered, call.record.answered_at) =
             (Some(self.turn.now), Some(self.turn.time_of_day()));

@@ -19,6 +19,9 @@ impl CallControl<'_, '_> {
         office.plant.traffic(call.incoming.route).incoming += 1;
         call.setup.international |= route.international;
         numbering.border(route).import_carried(&mut call.setup.carried);
+        call.record.received = Some(call.setup.called);
+        call.record.redirecting =
+            call.setup.carried.redirecting_number().map(|it| numbering.national(it, route));
         call.record.called = call.analyse(&office.tables, turn).digits;
         // A span that fails is blocked, but one that has yet to report is not.
         let audible = call.incoming.circuit.is_none_or(|it| office.plant.can_carry_speech(it));

@@ -9,12 +9,14 @@ mod resumption;
 mod routing;
 mod service;
 
+use std::sync::Arc;
+
 use enlace_common::{Cause, Digits};
 use enlace_mappings::{CallEvent, Carriage, Carried, NoticeKind, Release};
 
 use super::{Basic, Timer};
 use crate::{
-    Listing, Party,
+    Listing, Party, Step,
     ids::CircuitId,
     routing::{Extent, prefixed},
     stage::Stage,
@@ -59,6 +61,10 @@ impl CallControl<'_, '_> {
                 {
                     call.setup.called.digits = prefixed(call.setup.called.digits, digits);
                     call.setup.complete |= complete;
+                    call.record.received = Some(call.setup.called);
+                    if !digits.is_empty() {
+                        call.record.last_digit_at = Some(basic.turn.time_of_day());
+                    }
                     self.analyse_after(carried);
                 }
             }
@@ -112,10 +118,21 @@ impl CallControl<'_, '_> {
         }
     }
 
+    pub(crate) fn on_expiry(&mut self, timer: Arc<str>) {
+        let Basic { call, turn, .. } = &mut self.basic;
+        turn.step(call.key, || Step::Expired(timer.clone()));
+        if call.record.released_at.is_none() {
+            call.record.timer = Some(timer);
+        }
+    }
+
     pub(crate) fn expire(&mut self) {
         while let Some(due) = self.basic.call.timers.deadline()
             && let Some(timer) = self.basic.call.timers.pop(self.basic.turn.now)
         {
+            if let Some(name) = timer.failure(&self.basic.call.incoming.config) {
+                self.on_expiry(name.into());
+            }
             match timer {
                 Timer::Incomplete => self.fail(Cause::ADDRESS_INCOMPLETE),
                 Timer::Interdigit => self.on_forward(CallEvent::digits(Digits::EMPTY, true)),

@@ -5,7 +5,7 @@ use enlace_mappings::{CallEvent, NoticeKind, Release};
 
 use super::CallControl;
 use crate::{
-    Output, Party,
+    Output, Party, Step,
     agenda::{End, Reach},
     call::{Basic, recovery::Onset},
     ids::CircuitId,
@@ -18,6 +18,9 @@ impl CallControl<'_, '_> {
         let by = |party| if end == End::Far { party } else { Party::Exchange };
         self.import(circuit, &mut release.carried);
         self.basic.judge_release(circuit, &release);
+        if self.basic.call.is_outgoing(circuit) {
+            self.basic.end_attempt(release.cause);
+        }
         let call = &*self.basic.call;
         if call.is_outgoing(circuit) && (call.stage, end) == (Stage::Routing, End::Far) {
             self.on_released_in_set_up(circuit, release);
@@ -79,7 +82,7 @@ impl CallControl<'_, '_> {
     /// `overdue` is the outage in which the call is taken to have ended, if any.
     fn finish_from(&mut self, overdue: Option<Onset>, release: Release, by: Party) {
         let ended = self.date_end(overdue);
-        self.close_record(release.cause, by, ended);
+        self.close_record(&release, by, ended);
         if let Some(mut switching) = self.switching() {
             switching.on_release(&release, by);
         }
@@ -101,16 +104,25 @@ impl CallControl<'_, '_> {
         }
     }
 
-    fn close_record(&mut self, cause: Cause, by: Party, ended: Time) {
+    fn close_record(&mut self, &Release { cause, location, .. }: &Release, by: Party, ended: Time) {
+        self.basic.end_attempt(cause);
         let Basic { call, office, turn } = &mut self.basic;
+        if by == Party::Exchange {
+            turn.step(call.key, || Step::Released(cause));
+        }
         let undelivered = call.meter.undelivered(turn.shared.keys.pulses_sent(call.key).total());
         let (record, traffic) = (&mut call.record, office.plant.traffic(call.incoming.route));
         record.duration_ms = call.answered.map_or(0, |since| (ended - since).as_millis() as u64);
         (record.released_at, record.cause, record.released_by) =
             (Some(turn.shared.clock.at(ended)), Some(cause), Some(by));
-        record.undelivered_pulses = undelivered;
+        (record.location, record.undelivered_pulses) = (Some(location), undelivered);
+        traffic.incoming_conversation_ms += record.duration_ms;
         traffic.undelivered_pulses += undelivered;
         *traffic.causes.entry(cause).or_default() += 1;
+        let onward = record.outgoing.as_ref().filter(|_| record.duration_ms > 0);
+        if let Some(route) = onward.and_then(|it| office.plant.route_named(&it.route)) {
+            office.plant.traffic(route).outgoing_conversation_ms += record.duration_ms;
+        }
         if undelivered > 0 {
             let detail = format!("{undelivered} of call {}", call.key.id);
             self.basic.notice(NoticeKind::PulsesUndelivered, detail);

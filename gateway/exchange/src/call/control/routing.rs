@@ -5,7 +5,7 @@ use enlace_mappings::{NoticeKind, Release};
 
 use super::CallControl;
 use crate::{
-    Party,
+    Party, Step,
     agenda::End,
     call::{
         Basic, Timer,
@@ -38,11 +38,14 @@ impl CallControl<'_, '_> {
 
     fn fix_selection(&mut self) {
         let Some(selection) = self.basic.select() else { return };
-        let Basic { call, office, .. } = &mut self.basic;
+        let Basic { call, office, turn } = &mut self.basic;
+        turn.step(call.key, || Step::Row {
+            prefix: call.record.called.take(call.search.prefix_len),
+            label: call.search.label.clone(),
+            routes: selection.routes().into(),
+        });
         let policy = selection.row.policy.clone();
-        if !policy.shares.is_empty()
-            && selection.port.as_ref().is_none_or(|it| it.routes.is_empty())
-        {
+        if selection.is_shared() {
             *office.shared_out.entry(selection.row.serial).or_default() += 1;
         }
         if let Some(label) = call.search.label.clone() {
@@ -91,7 +94,10 @@ impl CallControl<'_, '_> {
             }
             match basic.hunt(id, &route) {
                 Ok(circuit) => return basic.seize(id, circuit),
-                Err(cause) => basic.call.search.overflow(Release::here(cause)),
+                Err(cause) => {
+                    basic.on_overflow(id, cause);
+                    basic.call.search.overflow(Release::here(cause));
+                }
             }
         }
         let refusal = basic.call.search.refusal();
@@ -123,7 +129,8 @@ impl CallControl<'_, '_> {
         if !call.is_outgoing(circuit) || call.stage != Stage::Routing {
             return self.on_released(circuit, release, End::Near);
         }
-        call.search.on_failure(circuit, release);
+        call.search.on_failure(circuit, release.clone());
+        self.basic.end_attempt(release.cause);
         self.try_again();
     }
 

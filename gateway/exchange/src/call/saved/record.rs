@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use enlace_common::{Category, Cause, Cic, Digits};
-use enlace_mappings::TariffKey;
+use enlace_common::{Category, Cause, Cic, Digits, Location};
+use enlace_mappings::{Nature, Number, TariffKey};
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
-use crate::{CallId, CallRecord, CircuitName, Party, checkpoint::Loss};
+use crate::{Attempt, CallId, CallRecord, CircuitName, Party, checkpoint::Loss};
 
 #[derive(Debug, Serialize, Deserialize)]
 pub(super) struct SavedRecord {
@@ -18,7 +18,7 @@ pub(super) struct SavedRecord {
     called: Digits,
     dialled: Option<Digits>,
     category: Category,
-    /// This and the next two are in seconds and nanoseconds since 1970.
+    /// Times are in seconds and nanoseconds since 1970.
     started_at: (i64, i32),
     answered_at: Option<(i64, i32)>,
     released_at: Option<(i64, i32)>,
@@ -30,11 +30,21 @@ pub(super) struct SavedRecord {
     undelivered_pulses: u64,
     service_charging: Option<String>,
     routing: Option<String>,
+    received: Option<Number>,
+    sent: Option<Number>,
+    calling_nature: Option<Nature>,
+    redirecting: Option<Number>,
+    last_digit_at: Option<(i64, i32)>,
+    address_complete_at: Option<(i64, i32)>,
+    attempts: Vec<(Arc<str>, Option<u16>, Option<Cause>)>,
+    location: Option<Location>,
+    timer: Option<Arc<str>>,
 }
 
 impl From<CallRecord> for SavedRecord {
     fn from(record: CallRecord) -> Self {
         let name = |CircuitName { route, cic }| (route, cic.get());
+        let attempt = |Attempt { route, cic, cause }| (route, cic.map(Cic::get), cause);
         let time = |at: Timestamp| (at.as_second(), at.subsec_nanosecond());
         Self {
             incoming: name(record.incoming),
@@ -55,6 +65,15 @@ impl From<CallRecord> for SavedRecord {
             undelivered_pulses: record.undelivered_pulses,
             service_charging: record.service_charging,
             routing: record.routing,
+            received: record.received,
+            sent: record.sent,
+            calling_nature: record.calling_nature,
+            redirecting: record.redirecting,
+            last_digit_at: record.last_digit_at.map(time),
+            address_complete_at: record.address_complete_at.map(time),
+            attempts: record.attempts.into_iter().map(attempt).collect(),
+            location: record.location,
+            timer: record.timer,
         }
     }
 }
@@ -62,6 +81,9 @@ impl From<CallRecord> for SavedRecord {
 impl SavedRecord {
     pub(super) fn restore(self, id: CallId) -> Result<CallRecord, Loss> {
         let name = |(route, cic)| CircuitName { route, cic: Cic::masked(cic) };
+        let attempt = |(route, cic, cause): (_, Option<_>, _)| {
+            Attempt::new(route, cic.map(Cic::masked), cause)
+        };
         let time = |(seconds, nanoseconds)| {
             Timestamp::new(seconds, nanoseconds).map_err(|_| Loss::Damaged)
         };
@@ -85,6 +107,15 @@ impl SavedRecord {
             undelivered_pulses: self.undelivered_pulses,
             service_charging: self.service_charging,
             routing: self.routing,
+            received: self.received,
+            sent: self.sent,
+            calling_nature: self.calling_nature,
+            redirecting: self.redirecting,
+            last_digit_at: self.last_digit_at.map(time).transpose()?,
+            address_complete_at: self.address_complete_at.map(time).transpose()?,
+            attempts: self.attempts.into_iter().map(attempt).collect(),
+            location: self.location,
+            timer: self.timer,
         })
     }
 }

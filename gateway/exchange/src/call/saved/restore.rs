@@ -7,7 +7,7 @@ use enlace_mappings::{Number, Setup};
 
 use super::{Body, Live};
 use crate::{
-    CallRecord, Output,
+    CallRecord, Output, Step,
     call::{
         Call, Incoming, Outgoing, Timer,
         recovery::{BySide, Onset, PATIENCE, Recovery, Return},
@@ -109,6 +109,7 @@ impl Call {
         let left = line.map_or(0, |line| line.pulses_left());
         let sent = live.pulses_sent.after_crash(outage.delivered, broken);
         let key = turn.shared.keys.reopen(record.id, sent);
+        turn.step(key, || Step::Resumed);
         for (circuit, leg) in calling.iter().chain(&called) {
             plant.resume(*circuit, Some(key), leg, shift, turn);
         }
