@@ -8,6 +8,7 @@ mod gateway;
 mod load;
 mod national;
 mod peer;
+mod records;
 mod signals;
 mod spans;
 
@@ -51,6 +52,8 @@ pub(crate) enum Benchmark {
     Triggers,
     /// A national dial plan and millions of ported numbers; run only when named
     Routing,
+    /// A search and a report on a year of records; run only when named
+    Records,
     /// Millions of calls in a row, watching memory; run only when named
     Soak,
 }
@@ -62,11 +65,12 @@ pub(crate) struct Effort {
     pub(crate) duration: Option<Duration>,
     pub(crate) soak_calls: u64,
     pub(crate) routing_rows: usize,
+    pub(crate) records: u32,
 }
 
 impl Benchmark {
     pub(crate) fn runs_by_default(&self) -> bool {
-        !matches!(self, Self::Triggers | Self::Routing | Self::Soak)
+        !matches!(self, Self::Triggers | Self::Routing | Self::Records | Self::Soak)
     }
 
     pub(crate) fn run(self, effort: Effort) -> anyhow::Result<Vec<Figure>> {
@@ -83,6 +87,7 @@ impl Benchmark {
             Self::Spans => spans::conversations(lasting(5000)),
             Self::Triggers => calls::triggers(lasting(2500)),
             Self::Routing => calls::routing(effort.routing_rows, lasting(2500)),
+            Self::Records => records::run(effort.records),
             Self::Soak => calls::soak(effort.soak_calls),
         }
     }

@@ -11,7 +11,7 @@ use crate::bench::{Benchmark, Effort, Figure};
 
 #[derive(Debug, Args)]
 pub(super) struct Arguments {
-    /// Run only these [default: all but triggers, routing and soak]
+    /// Run only these [default: all but triggers, routing, records and soak]
     #[arg(ignore_case = true)]
     benchmarks: Vec<Benchmark>,
     /// Measure for this long in each, as in 60s [default: a few seconds]
@@ -24,6 +24,10 @@ pub(super) struct Arguments {
     #[arg(long, default_value_t = 250_000, value_name = "COUNT")]
     #[arg(value_parser = clap::value_parser!(u32).range(10..=250_000))]
     rows: u32,
+    /// How many records are searched; they take 170 bytes each in a temporary folder
+    #[arg(long, default_value_t = 30_000_000, value_name = "COUNT")]
+    #[arg(value_parser = clap::value_parser!(u32).range(1000..=200_000_000))]
+    records: u32,
     /// Print one {"name", "value"} object to a line
     #[arg(long)]
     json: bool,
@@ -41,6 +45,7 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<()> {
     let effort = Effort {
         duration: arguments.duration.map(|Period(duration)| duration),
         soak_calls: arguments.calls,
+        records: arguments.records,
         routing_rows: arguments.rows as usize,
     };
     let style = ProgressStyle::with_template("{bar:28} {pos}/{len} {elapsed:>4}  {msg}")?;

@@ -8,6 +8,7 @@ mod decode;
 mod demo;
 mod logging;
 mod manual;
+mod past;
 mod remote;
 mod run;
 
@@ -47,6 +48,8 @@ enum Command {
     Remote(control::Command),
     /// Show or export call records, tickets and malicious-call listings
     Records(control::records::Query),
+    /// Give traffic and settlement figures from the records
+    Report(control::report::Report),
     /// Show the messages of a capture, or one given in hexadecimal
     Decode(decode::Arguments),
     /// Print the completions for a shell
@@ -97,7 +100,8 @@ pub fn main() -> ExitCode {
         Command::Check(arguments) => check::run(&arguments, &config),
         Command::Decode(arguments) => decode::run(&arguments),
         Command::Remote(command) => remote::run(&command, &config),
-        Command::Records(query) => remote::records(&query, &config),
+        Command::Records(query) => past::records(&query, &config),
+        Command::Report(report) => past::report(&report, &config),
         Command::Completions { shell } => manual::completions(shell),
         Command::Manual { folder } => manual::pages(folder.as_deref()),
     };

@@ -1,24 +1,18 @@
-//! The commands that go to a running gateway, and `records`, which needs none.
+//! The commands that go to a running gateway.
 
 use std::{
     fs::File,
-    io::{self, BufWriter, IsTerminal, Write},
+    io::{self, IsTerminal, Write},
     os::unix::fs::OpenOptionsExt,
     path::Path,
-    sync::Arc,
 };
 
 use anyhow::Context;
 
 use super::ConfigFile;
 use crate::{
-    checkpoints::awaits_start,
     config::Site,
-    control::{
-        Command, Usage,
-        client::{self, Client},
-        records::{GatewayState, Query},
-    },
+    control::{Command, Usage, client::Client},
 };
 
 pub(super) fn run(command: &Command, file: &ConfigFile) -> anyhow::Result<()> {
@@ -44,19 +38,4 @@ pub(super) fn run(command: &Command, file: &ConfigFile) -> anyhow::Result<()> {
 fn create_capture(path: &Path) -> anyhow::Result<File> {
     let file = File::options().write(true).create(true).truncate(true).mode(0o640).open(path);
     file.with_context(|| format!("cannot write {}", path.display()))
-}
-
-pub(super) fn records(query: &Query, file: &ConfigFile) -> anyhow::Result<()> {
-    let site = Site::of(&file.path()?)?;
-    query.check_route(&site.state_dir, || file.load().map(Arc::new))?;
-    // Calls that a start may yet take back are not cut short.
-    let gateway = if client::is_running(&site.state_dir) || awaits_start(&site.state_dir) {
-        GatewayState::Running
-    } else {
-        GatewayState::Stopped
-    };
-    if let Some(remark) = query.export(&site, gateway, &mut BufWriter::new(io::stdout().lock()))? {
-        writeln!(io::stderr(), "{remark}").unwrap_or_default();
-    }
-    Ok(())
 }

@@ -10,6 +10,7 @@ use super::{
     gaps::{self, GapOrder},
     records::Query,
     restart::RestartOrder,
+    report::Report,
     target::{LinkName, Target},
     trace::Options,
 };
@@ -55,6 +56,8 @@ pub(super) enum Request {
     },
     /// Show or export call records, tickets and malicious-call listings
     Records(Query),
+    /// Give traffic and settlement figures from the records
+    Report(Report),
 }
 
 #[derive(Debug, Clone, Copy, Args)]

@@ -11,8 +11,10 @@ pub(crate) mod explain;
 mod gaps;
 mod lists;
 mod orders;
+mod past;
 pub(crate) mod records;
 mod restart;
+pub(crate) mod report;
 pub(crate) mod socket;
 mod status;
 mod target;
@@ -33,7 +35,7 @@ use self::{
     records::GatewayState,
 };
 use crate::{
-    config::ConfigError,
+    config::{ConfigError, Configuration},
     operations::{Gateway, Node},
 };
 
@@ -88,6 +90,25 @@ impl Output {
     }
 }
 
+/// Answers from the database, on a thread that may block. `write` may give a remark to add.
+async fn from_records(
+    gateway: &Gateway,
+    reply: Reply,
+    write: impl FnOnce(Arc<Configuration>, &mut dyn Write) -> anyhow::Result<Option<String>>
+    + Send
+    + 'static,
+) -> anyhow::Result<()> {
+    let configuration = gateway.configuration();
+    let answer = move || {
+        let mut out = io::BufWriter::new(reply);
+        if let Some(remark) = write(configuration, &mut out)? {
+            writeln!(out, "{remark}")?;
+        }
+        Ok(out.flush()?)
+    };
+    tokio::task::spawn_blocking(answer).await?
+}
+
 /// Carries a command out. `who` gave it, for the log.
 pub(crate) async fn execute(
     gateway: &Arc<Gateway>,
@@ -103,19 +124,24 @@ pub(crate) async fn execute(
                 move |node: &mut Node| question.answer(node.exchange(), &configuration, output);
             return Ok(reply.send(gateway.node.call(explain).await??).await?);
         }
+        Request::Records(query) if query.has_cursor() => {
+            return Err(
+                Usage("--cursor is for the command line, which can keep the file".into()).into()
+            );
+        }
         Request::Records(query) => {
-            let configuration = gateway.configuration();
-            let export = move || {
-                let mut out = io::BufWriter::new(reply);
+            return from_records(gateway, reply, move |configuration, out| {
                 query.check_route(&configuration.state_dir, || Ok(configuration.clone()))?;
-                if let Some(remark) =
-                    query.export(&configuration.site(), GatewayState::Running, &mut out)?
-                {
-                    writeln!(out, "{remark}")?;
-                }
-                Ok(out.flush()?)
-            };
-            return tokio::task::spawn_blocking(export).await?;
+                query.export(&configuration.site(), GatewayState::Running, None, out)
+            })
+            .await;
+        }
+        Request::Report(report) => {
+            return from_records(gateway, reply, move |configuration, out| {
+                report.check_route(&configuration.state_dir, || Ok(configuration.clone()))?;
+                report.write(&configuration.site(), out)
+            })
+            .await;
         }
     };
     let answer = match command {

@@ -12,7 +12,7 @@ use super::{
     clock::{Note, Reading},
     reserve::Reserve,
     rows::MINUTE_MS,
-    store::{Store, has_schema, has_table},
+    store::{Store, has_schema},
 };
 use crate::{audit::AUDIT, text::count};
 
@@ -190,9 +190,8 @@ impl Pass {
             transaction.execute(&sql, (before, minute, rows))
         };
         let calls = expire("calls")?;
-        let routings = if has_table(&transaction, "routings")? { expire("routings")? } else { 0 };
         let mut removed = [calls, 0, 0];
-        let mut more = calls.max(routings) == rows as usize;
+        let mut more = calls == rows as usize;
         // Tickets and listings have no index by time, so they are searched only at the last step.
         if !more {
             let tables = [

@@ -3,52 +3,67 @@
 use std::{io::Write, path::Path};
 
 use anyhow::Context;
-use enlace_common::{Category, Cause};
+use enlace_common::{Category, Cause, Location};
 use jiff::{Timestamp, tz::TimeZone};
 use serde::Serializer;
 use serde_json::Value;
 
-use super::{FILE, Filter, Kind, query::Rows};
+use super::{Cursor, FILE, Filter, Kind, query::Rows};
 use crate::text::{Table, clock_time, local_time, printable};
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Format {
-    /// With times in this zone.
-    Table(TimeZone),
+    Table,
+    /// A line for each field.
+    Details,
     Json,
     Csv,
 }
 
-/// Writes the rows that match `filter`, and tells how many there were.
+/// How rows are written.
+#[derive(Debug, Clone)]
+pub(crate) struct Style {
+    pub(crate) format: Format,
+    /// That of the times; without one, they are in UTC.
+    pub(crate) zone: Option<TimeZone>,
+}
+
+/// Writes the rows that match `filter`, and tells how many there were. With a cursor, those are only
+/// the calls that have ended since it was last saved.
 pub(crate) fn export(
     state_dir: &Path,
-    filter: Filter,
-    format: &Format,
+    filter: &Filter,
+    cursor: Option<&mut Cursor>,
+    Style { format, zone }: &Style,
     out: &mut dyn Write,
 ) -> anyhow::Result<usize> {
     let file = || state_dir.join(FILE).display().to_string();
     let mut table = Table::new(match filter.kind {
         Kind::Listings => "INVOKED|CALLING|CATEGORY|CALLED|ORIGINAL CALLED|IN|SUBADDRESS",
-        _ => "STARTED|CALLING|CALLED|CATEGORY|IN|OUT|>DURATION|>PULSES|END|ROUTING",
+        _ => "STARTED|CALL|CALLING|CALLED|CATEGORY|IN|OUT|>DURATION|>PULSES|END|ROUTING",
     });
-    let (kind, mut count) = (filter.kind, 0);
-    if let Some(mut rows) = Rows::open(state_dir, &filter).with_context(file)? {
-        if let Format::Csv = format {
+    let (kind, local, mut count) = (filter.kind, &zone.clone().unwrap_or(TimeZone::UTC), 0);
+    if let Some(mut rows) = Rows::open(state_dir, filter, zone.as_ref()).with_context(file)? {
+        if let Some(cursor) = cursor {
+            rows.keep(&cursor.take_new(state_dir).with_context(file)?);
+        }
+        if *format == Format::Csv {
             write_csv(out, rows.columns().iter().cloned())?;
         }
         while let page @ [_, ..] = rows.next_page().with_context(file)?.as_slice() {
             count += page.len();
-            for values in page {
-                let row = Row { columns: rows.columns(), values };
+            for found in page {
+                let row = Row { columns: rows.columns(), values: &found.values };
                 match format {
-                    Format::Table(zone) => table.row(row.cells(kind, zone)),
+                    Format::Table => table.row(row.cells(kind, local)),
+                    Format::Details => row.write_details(local, out)?,
                     Format::Json => row.write_json(out)?,
-                    Format::Csv => write_csv(out, values.iter().map(csv_field))?,
+                    Format::Csv => row.write_csv(out)?,
                 }
             }
         }
     }
-    if let Format::Table(_) = format {
+    if *format == Format::Table {
         if kind != Kind::Listings {
             table.drop_last_column_if_empty();
         }
@@ -58,7 +73,10 @@ pub(crate) fn export(
 }
 
 /// Every field is quoted, so that a program that reads quoted fields as text keeps leading zeros.
-fn write_csv(out: &mut dyn Write, fields: impl Iterator<Item = String>) -> std::io::Result<()> {
+pub(super) fn write_csv(
+    out: &mut dyn Write,
+    fields: impl Iterator<Item = String>,
+) -> std::io::Result<()> {
     let mut builder = csv::WriterBuilder::new();
     builder.quote_style(csv::QuoteStyle::Always).terminator(csv::Terminator::CRLF);
     let mut line = builder.buffer_capacity(512).from_writer(Vec::new());
@@ -78,13 +96,37 @@ fn csv_field(value: &Value) -> String {
     }
 }
 
-struct Row<'a> {
-    columns: &'a [String],
-    values: &'a [Value],
+pub(super) struct Row<'a> {
+    pub(super) columns: &'a [String],
+    pub(super) values: &'a [Value],
 }
 
 impl Row<'_> {
-    fn write_json(&self, out: &mut dyn Write) -> std::io::Result<()> {
+    pub(super) fn write_csv(&self, out: &mut dyn Write) -> std::io::Result<()> {
+        write_csv(out, self.values.iter().map(csv_field))
+    }
+
+    /// Writes the fields that have a value, with the name of each code.
+    fn write_details(&self, zone: &TimeZone, out: &mut dyn Write) -> std::io::Result<()> {
+        for (name, value) in self.columns.iter().zip(self.values).filter(|it| !it.1.is_null()) {
+            let code = self.number(name) as u8;
+            let named = |meaning: Option<&str>| format!("{code} {}", meaning.unwrap_or_default());
+            let text = match (name.as_str(), value) {
+                ("cause", _) => named(Cause(code).name()),
+                ("location", _) => named(Location(code).name()),
+                ("category", _) => named(Category(code).name()),
+                (_, Value::String(text)) => match text.parse::<Timestamp>() {
+                    Ok(time) => zone.to_datetime(time).strftime("%F %T%.3f").to_string(),
+                    Err(_) => printable(text),
+                },
+                _ => value.to_string(),
+            };
+            writeln!(out, "{name:21}{}", text.trim_end())?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn write_json(&self, out: &mut dyn Write) -> std::io::Result<()> {
         let fields = self.columns.iter().zip(self.values);
         serde_json::Serializer::new(&mut *out).collect_map(fields)?;
         writeln!(out)
@@ -136,6 +178,7 @@ impl Row<'_> {
         };
         vec![
             local("started_at"),
+            format!("{}/{}", self.number("run"), self.number("id")),
             calling,
             called,
             category,

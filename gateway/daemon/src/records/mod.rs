@@ -8,9 +8,12 @@
 //! replaces a row only with a later state of the same call.
 
 mod clock;
+mod cursor;
 mod expiry;
 mod export;
 mod files;
+mod filter;
+mod index;
 mod query;
 mod queue;
 mod reader;
@@ -18,18 +21,26 @@ mod rescue;
 mod reserve;
 mod rows;
 mod runs;
+mod serials;
+mod source;
 mod store;
 #[cfg(test)]
 mod tests;
+mod traffic;
 mod writer;
 
 pub(crate) use clock::Jump;
-pub(crate) use export::{Format, export};
-pub(crate) use query::{Filter, Kind, Moment, count, has_route};
+pub(crate) use cursor::Cursor;
+pub(crate) use export::{Format, Style, export};
+pub(crate) use filter::{CallName, Filter, Kind, Moment, Outcome, Period};
+pub(crate) use index::build as build_index;
+pub(crate) use query::{count, has_route};
 pub use queue::Counts;
 pub(crate) use queue::{Mark, Marks, Queue};
 pub(crate) use runs::Origins;
 pub use store::StoreError;
+pub(crate) use store::migrate;
+pub(crate) use traffic::{By, Question, report};
 pub(crate) use writer::Writer;
 
 /// The database, in the state directory.

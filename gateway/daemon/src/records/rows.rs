@@ -3,7 +3,8 @@
 use std::{collections::BTreeMap, fmt::Write};
 
 use enlace_common::{Digits, Time};
-use enlace_exchange::{CallRecord, Listing, Party};
+use enlace_exchange::{Attempt, CallRecord, Listing, Party};
+use enlace_mappings::{Nature, Number};
 use jiff::Timestamp;
 use rusqlite::{Connection, Statement, ToSql};
 
@@ -15,15 +16,20 @@ use super::{
 /// The bits of a serial that number the call within its run.
 pub(super) const CALL_BITS: u32 = 40;
 pub(super) const MINUTE_MS: i64 = 60_000;
+pub(super) const HOUR_MS: i64 = 60 * MINUTE_MS;
+/// Between the attempts of `routes_tried`.
+pub(super) const ATTEMPT_SEPARATOR: &str = "; ";
 
-/// The columns of `calls` that [`Binder::call`] binds: all but `cut_short`.
-const CALL_COLUMNS: usize = 20;
+/// The columns of `calls`, which [`Binder::call`] binds in their order.
+const CALL_COLUMNS: usize = 34;
 const ROWS_IN_A_STATEMENT: usize = 32;
 
 /// The columns that may change in the course of a call.
 const CALL_STATE: &str = "answered_at, released_at, duration_ms, calling, restricted, called, \
     category, outgoing_route, outgoing_circuit, cause, released_by, tariff, pulses, \
-    undelivered_pulses, service_charging, dialled, cut_short";
+    undelivered_pulses, service_charging, dialled, cut_short, routing, received_digits, \
+    received_nature, sent_digits, sent_nature, calling_nature, redirecting, redirecting_nature, \
+    last_digit_at, address_complete_at, routes_tried, location, timer";
 const LISTING_STATE: &str = "invoked_at, calling, calling_incomplete, calling_subaddress, \
     category, called, original_called";
 
@@ -45,7 +51,6 @@ pub(super) fn write(
     let in_progress = || batch.in_progress.iter().chain(refreshed);
     let calls: Vec<_> = in_progress().map(|call| &call.record).chain(&batch.released).collect();
     write_minutes(connection, runs, &calls)?;
-    write_routings(connection, runs, calls.iter().copied().chain(&batch.tickets))?;
     let wanted = calls.len() + batch.tickets.len() + batch.listings.len();
     let written = write_calls(connection, runs, "calls", calls)?
         + write_calls(connection, runs, "tickets", batch.tickets.iter().collect())?
@@ -82,6 +87,21 @@ pub(super) fn withdraw<'a>(
     })
 }
 
+/// Q.763 §3.9.
+fn nature_code(nature: Nature) -> u8 {
+    match nature {
+        Nature::Subscriber => 1,
+        Nature::Unknown => 2,
+        Nature::National => 3,
+        Nature::International => 4,
+    }
+}
+
+pub(super) fn nature_name(code: i64) -> Option<&'static str> {
+    let names = ["subscriber", "unknown", "national", "international"];
+    names.get(usize::try_from(code.checked_sub(1)?).ok()?).copied()
+}
+
 fn uptime_ms(time: Time) -> i64 {
     (time - Time::ZERO).as_millis() as i64
 }
@@ -113,7 +133,7 @@ fn write_calls(
         if calls.is_empty() {
             continue;
         }
-        let values = vec![format!("({}0)", "?,".repeat(CALL_COLUMNS)); rows].join(",");
+        let values = vec![format!("({}?)", "?,".repeat(CALL_COLUMNS - 1)); rows].join(",");
         let statement = &mut connection.prepare_cached(&upsert(table, &values, CALL_STATE))?;
         for calls in calls.chunks(rows) {
             let mut binder = Binder::new(statement, runs);
@@ -137,19 +157,6 @@ fn write_listings(
         statement.raw_execute()
     };
     listings.iter().map(write).sum()
-}
-
-fn write_routings<'a>(
-    connection: &Connection,
-    runs: &Runs,
-    mut calls: impl Iterator<Item = &'a CallRecord>,
-) -> rusqlite::Result<()> {
-    let mut statement = connection.prepare_cached("REPLACE INTO routings VALUES (?, ?, ?)")?;
-    calls.try_for_each(|call| {
-        let Some(routing) = &call.routing else { return Ok(()) };
-        let row = (runs.serial(call.id), call.started_at.as_millisecond(), routing);
-        statement.execute(row).map(drop)
-    })
 }
 
 fn write_minutes(
@@ -226,7 +233,34 @@ impl<'a, 'connection> Binder<'a, 'connection> {
         self.value(call.pulses as i64)?;
         self.value(call.undelivered_pulses as i64)?;
         self.value(call.service_charging.as_deref())?;
-        self.digits(call.dialled)
+        self.digits(call.dialled)?;
+        self.value(false)?;
+        self.value(call.routing.as_deref())?;
+        self.number(call.received)?;
+        self.number(call.sent)?;
+        self.value(call.calling_nature.map(nature_code))?;
+        self.number(call.redirecting)?;
+        self.time(call.last_digit_at)?;
+        self.time(call.address_complete_at)?;
+        self.attempts(&call.attempts)?;
+        self.value(call.location.map(|location| location.0))?;
+        self.value(call.timer.as_deref())
+    }
+
+    fn number(&mut self, number: Option<Number>) -> rusqlite::Result<()> {
+        self.digits(number.map(|number| number.digits))?;
+        self.value(number.map(|number| nature_code(number.nature)))
+    }
+
+    fn attempts(&mut self, attempts: &[Attempt]) -> rusqlite::Result<()> {
+        self.text.clear();
+        for (index, attempt) in attempts.iter().enumerate() {
+            let separator = if index == 0 { "" } else { ATTEMPT_SEPARATOR };
+            write!(self.text, "{separator}{attempt}").unwrap_or_default();
+        }
+        self.bound += 1;
+        let text = Some(self.text.as_str()).filter(|text| !text.is_empty());
+        self.statement.raw_bind_parameter(self.bound, text)
     }
 
     fn listing(&mut self, listing: &Listing) -> rusqlite::Result<()> {

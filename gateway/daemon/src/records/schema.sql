@@ -1,3 +1,4 @@
+-- Version 1, which `version-2.sql` then adds to.
 -- Times are milliseconds since 1970 in UTC. Numbers are text, which keeps their leading zeros.
 
 -- One row for each start of the gateway.

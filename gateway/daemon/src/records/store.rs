@@ -3,7 +3,7 @@
 use std::{io, time::Duration};
 
 use rusqlite::{Connection, ErrorCode, TransactionBehavior::Immediate, config::DbConfig};
-use tracing::warn;
+use tracing::{info, warn};
 
 use super::{
     FILE, Queue,
@@ -15,14 +15,14 @@ use super::{
 };
 use crate::audit::AUDIT;
 
-pub(super) const SCHEMA_VERSION: i64 = 1;
+pub(super) const SCHEMA_VERSION: i64 = 2;
 /// How long a write waits for another program's lock before it counts as failed.
 const BUSY: Duration = Duration::from_secs(1);
 
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum StoreError {
-    #[error("it has schema version {0}, and this enlace knows only version {SCHEMA_VERSION}")]
+    #[error("it has schema version {0}, and this enlace knows only versions 1 to {SCHEMA_VERSION}")]
     Version(i64),
     #[error(transparent)]
     Sqlite(#[from] rusqlite::Error),
@@ -48,13 +48,31 @@ impl StoreError {
     }
 }
 
-/// Whether the database has its tables yet.
-pub(super) fn has_schema(connection: &Connection) -> Result<bool, StoreError> {
+/// The version of the database's schema, which is 0 until it has its tables.
+pub(super) fn version(connection: &Connection) -> Result<i64, StoreError> {
     match connection.query_row("PRAGMA user_version", [], |row| row.get(0))? {
-        0 => Ok(false),
-        SCHEMA_VERSION => Ok(true),
+        known @ 0..=SCHEMA_VERSION => Ok(known),
         other => Err(StoreError::Version(other)),
     }
+}
+
+/// Whether the database has its tables yet.
+pub(super) fn has_schema(connection: &Connection) -> Result<bool, StoreError> {
+    Ok(version(connection)? > 0)
+}
+
+/// Makes the tables, or brings those of an earlier version up to date. Call it in a transaction.
+pub(crate) fn migrate(connection: &Connection) -> Result<(), StoreError> {
+    let steps = [include_str!("schema.sql"), include_str!("version-2.sql")];
+    let found = version(connection)?;
+    for (to, step) in (1..).zip(steps).filter(|&(to, _)| to > found) {
+        connection.execute_batch(step)?;
+        connection.pragma_update(None, "user_version", to)?;
+    }
+    if (1..SCHEMA_VERSION).contains(&found) {
+        info!(target: AUDIT, "{FILE} goes from version {found} to version {SCHEMA_VERSION}");
+    }
+    Ok(())
 }
 
 pub(super) fn has_table(connection: &Connection, name: &str) -> rusqlite::Result<bool> {
@@ -185,14 +203,10 @@ fn take_over(
     queue: &Queue,
     now: Reading,
 ) -> Result<(), StoreError> {
-    if !has_schema(connection)? {
-        connection.execute_batch(include_str!("schema.sql"))?;
-        connection.pragma_update(None, "user_version", SCHEMA_VERSION)?;
-    }
+    migrate(connection)?;
     let note = Note::read(connection)?;
     queue.clock(|clock| clock.compare(note, now));
     connection.execute_batch(include_str!("notes.sql"))?;
-    connection.execute_batch(include_str!("routing.sql"))?;
     runs::cut_calls_short(connection)?;
     Ok(runs.claim(connection)?)
 }

@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 use tempfile::TempDir;
 
 use super::{
-    FILE, Filter, Kind, Queue,
+    FILE, Filter, Queue,
     clock::Reading,
     query::Rows,
     writer::{Left, Work},
@@ -100,11 +100,10 @@ impl Rig {
 
     /// The run, id, duration and `cut_short` of each call.
     fn rows(&self) -> Value {
-        let (since, until, number, route, last) = Default::default();
-        let filter = Filter { kind: Kind::Calls, since, until, number, route, last, running: true };
-        let mut rows = Rows::open(self.folder.path(), &filter).unwrap().unwrap();
-        let page = rows.next_page().unwrap();
-        page.iter().map(|row| json!([row[0], row[1], row[5], row[21]])).collect()
+        let filter = Filter { running: true, ..Filter::default() };
+        let mut rows = Rows::open(self.folder.path(), &filter, None).unwrap().unwrap();
+        let page = rows.next_page().unwrap().into_iter().map(|row| row.values);
+        page.map(|row| json!([row[0], row[1], row[5], row[21]])).collect()
     }
 
     fn count(&self) -> u64 {
@@ -314,39 +313,14 @@ fn what_a_database_that_stays_locked_does_not_take_is_kept_in_a_file_once() {
 }
 
 #[test]
-fn routing_is_kept_with_its_call_and_expires_with_it() {
+fn an_hour_is_forgotten_with_its_last_call() {
     let mut rig = Rig::new();
-    let routings = |rig: &Rig| -> Value {
-        let (since, until, number, route, last) = Default::default();
-        let filter = Filter { kind: Kind::Calls, since, until, number, route, last, running: true };
-        let mut rows = Rows::open(rig.folder.path(), &filter).unwrap().unwrap();
-        assert_eq!(rows.columns().last().unwrap(), "routing");
-        rows.next_page().unwrap().iter().map(|row| row.last().cloned()).collect()
-    };
-    let rerouted = |rig: &mut Rig| {
-        let mut call = rig.answer();
-        call.routing = Some("rerouted=centro:34".into());
-        rig.release(call, 1);
-        rig.wait(1);
-    };
-    // As a database is when the last release has made it.
-    rig.brief_calls(1);
-    rig.wait(1);
-    rig.database().execute_batch("DROP TABLE routings").unwrap();
-    assert_eq!(routings(&rig), json!([null]));
-    rerouted(&mut rig);
-    assert_eq!(routings(&rig), json!([null, "rerouted=centro:34"]));
-
-    rig.wait(200 * DAY);
-    rerouted(&mut rig);
-    rig.wait(200 * DAY);
-    assert_eq!(routings(&rig), json!(["rerouted=centro:34"]));
-    let kept = rig.database().query_row("SELECT count(*) FROM routings", [], |row| row.get(0));
-    assert_eq!(kept, Ok(1));
-
-    // A row that is left from another call with the same serial is not taken for this one's.
-    rig.database().execute_batch("UPDATE routings SET started_at = started_at - 1").unwrap();
-    assert_eq!(routings(&rig), json!([null]));
+    for _ in 0..2 {
+        rig.brief_calls(1);
+        rig.wait(200 * DAY);
+    }
+    let hours = rig.database().query_row("SELECT count(*) FROM hours", [], |row| row.get(0));
+    assert_eq!((hours, rig.count()), (Ok(1), 1));
 }
 
 #[test]

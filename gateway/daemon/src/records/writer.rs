@@ -16,6 +16,7 @@ use super::{
     clock::Reading,
     expiry::{Disk, Expiry},
     files::Files,
+    index::Indexer,
     queue::Batch,
     rescue,
     reserve::Reserve,
@@ -43,6 +44,7 @@ const TURN_OVERDUE: Duration = Duration::from_secs(3);
 pub(crate) struct Writer {
     queue: Queue,
     thread: Option<JoinHandle<()>>,
+    _indexer: Indexer,
 }
 
 impl Writer {
@@ -52,9 +54,11 @@ impl Writer {
         Work::open(state_dir, queue, Reading::now()).map(Opened)
     }
 
-    fn spawn(queue: Queue, work: impl FnOnce() + Send + 'static) -> Result<Self, StoreError> {
-        let thread = thread::Builder::new().name("records".into()).spawn(work)?;
-        Ok(Self { queue, thread: Some(thread) })
+    fn spawn(work: Work, run: impl FnOnce(Work) + Send + 'static) -> Result<Self, StoreError> {
+        let queue = work.queue.clone();
+        let _indexer = Indexer::start(&work.database.files.database.with_file_name(""))?;
+        let thread = thread::Builder::new().name("records".into()).spawn(|| run(work))?;
+        Ok(Self { queue, thread: Some(thread), _indexer })
     }
 }
 
@@ -72,7 +76,7 @@ impl Opened {
     pub(crate) fn start(self) -> Result<Writer, StoreError> {
         let (Self(mut work), now) = (self, Reading::now());
         work.persist(now).unwrap_or_default();
-        Writer::spawn(work.queue.clone(), || work.run(STOP_PATIENCE))
+        Writer::spawn(work, |work| work.run(STOP_PATIENCE))
     }
 
     /// As [`Self::start`], but nothing is written until a predecessor `has_finished`. Two writers
@@ -83,7 +87,7 @@ impl Opened {
     ) -> Result<Writer, StoreError> {
         let Self(mut work) = self;
         work.runs = Runs::new(work.runs.own.started_at, work.queue.origins());
-        Writer::spawn(work.queue.clone(), || {
+        Writer::spawn(work, |mut work| {
             let patience = work.await_turn(has_finished);
             work.run(patience);
         })

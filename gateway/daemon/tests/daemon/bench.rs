@@ -7,7 +7,7 @@ use crate::binary::{enlace, outcome};
 #[test]
 fn each_figure_is_a_line_of_json() {
     let folder = tempfile::tempdir().unwrap();
-    let arguments = "bench --json --duration 50ms --calls 500 --rows 200 calls checkpoints resume delay mf hdlc triggers routing soak";
+    let arguments = "bench --json --duration 50ms --calls 500 --rows 200 --records 3000 records calls checkpoints resume delay mf hdlc triggers routing soak";
     let arguments: Vec<_> = arguments.split(' ').collect();
     let (status, shown, errors) = outcome(&mut enlace(folder.path(), &arguments));
     assert_eq!(status, 0, "{errors}");
@@ -24,6 +24,8 @@ fn each_figure_is_a_line_of_json() {
         "routing_percent",
         "routing_peak_mib",
         "routing_pause_ms",
+        "records_search_s",
+        "records_report_s",
         "resume_s",
         "soak_calls",
     ] {
