@@ -11,6 +11,7 @@
 //! | `keeper` | holds the channels of the cards open while no gateway runs |
 //! | `records` | keeps calls in the database, and reads them back |
 //! | `checkpoints` | keeps answered calls for the next start |
+//! | `logbook` | keeps alarms and orders |
 //! | `operations` | what can be seen of a running gateway and done to it |
 //! | `control`, `console` | the commands and their socket; the web page and the metrics |
 //! | `serial` | maintenance terminals and printers |
@@ -30,6 +31,7 @@ mod demo;
 mod facade;
 #[doc(hidden)]
 pub mod keeper;
+mod logbook;
 mod operations;
 pub mod records;
 mod rights;

@@ -6,6 +6,7 @@ use clap::{Args, ValueEnum};
 use tracing_appender::non_blocking::{NonBlockingBuilder, WorkerGuard};
 use tracing_subscriber::{EnvFilter, filter::LevelFilter};
 
+use super::journal::{self, WithPriority};
 use crate::audit::AUDIT;
 
 /// Lines that wait for a slow reader. Further ones are dropped, so that signalling never waits.
@@ -52,9 +53,13 @@ impl Logging {
             .with_env_filter(EnvFilter::new(format!("{},{AUDIT}=info", self.log)))
             .with_target(false)
             .with_writer(writer);
-        match self.log_format {
-            Format::Text => log.with_ansi(io::stderr().is_terminal()).init(),
-            Format::Json => log.json().flatten_event(true).init(),
+        match (self.log_format, journal::reads_standard_error()) {
+            (Format::Text, false) => log.with_ansi(io::stderr().is_terminal()).init(),
+            (Format::Text, true) => log.with_ansi(false).map_event_format(WithPriority).init(),
+            (Format::Json, false) => log.json().flatten_event(true).init(),
+            (Format::Json, true) => {
+                log.json().flatten_event(true).map_event_format(WithPriority).init();
+            }
         }
         guard
     }

@@ -6,6 +6,7 @@ mod bench;
 mod check;
 mod decode;
 mod demo;
+mod journal;
 mod logging;
 mod manual;
 mod past;
@@ -110,7 +111,8 @@ pub fn main() -> ExitCode {
     if error.downcast_ref::<io::Error>().is_some_and(|e| e.kind() == io::ErrorKind::BrokenPipe) {
         return ExitCode::SUCCESS;
     }
-    writeln!(io::stderr(), "error: {error:#}").unwrap_or_default();
+    let priority = if journal::reads_standard_error() { "<3>" } else { "" };
+    writeln!(io::stderr(), "{priority}error: {error:#}").unwrap_or_default();
     let status = control::exit_status(&error);
     restart::report_failure(&error, status);
     ExitCode::from(status)

@@ -16,6 +16,10 @@ use crate::{
 };
 
 pub(super) fn run(command: &Command, file: &ConfigFile) -> anyhow::Result<()> {
+    if let Some(question) = command.question_for_the_logbook() {
+        let answer = question.answer(&Site::of(&file.path()?)?)?;
+        return Ok(io::stdout().write_all(answer.as_bytes())?);
+    }
     let client = Client::connect(&Site::state_dir(&file.path()?)?)?;
     let file = command.capture_file().filter(|path| path.as_os_str() != "-");
     if command.capture_file().is_some() && file.is_none() && io::stdout().is_terminal() {

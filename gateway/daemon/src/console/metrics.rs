@@ -110,6 +110,9 @@ impl Writer<'_> {
         let mut family = self.0.encode_descriptor(name, help, None, kind)?;
         for (labels, value) in all {
             let write = |metric: &mut MetricEncoder<'_>| match kind {
+                Counter if value.fract() > 0.0 => {
+                    metric.encode_counter::<NoLabelSet, _, u64>(&value, None)
+                }
                 Counter => metric.encode_counter::<NoLabelSet, _, u64>(&(value as u64), None),
                 _ => metric.encode_gauge(&value),
             };
@@ -246,6 +249,8 @@ impl Reading {
             "Circuits ready for a call.",
             each(|it| it.free as u64),
         )?;
+        let usable = each(|it| it.usable as u64);
+        out.family(Gauge, "circuits_usable", "Circuits neither blocked nor being reset.", usable)?;
         out.family(Gauge, "circuits_busy", "Circuits in a call.", each(|it| it.busy as u64))?;
         out.family(
             Gauge,
@@ -269,6 +274,18 @@ impl Reading {
             it.traffic.causes.iter().map(|(cause, &count)| (cause.0.to_string(), count)).collect()
         });
         out.family(Counter, "calls_released", "Incoming calls by their Q.850 cause.", causes)?;
+        let causes = split("cause", |it| {
+            let causes = it.traffic.outgoing_causes.iter();
+            causes.map(|(cause, &count)| (cause.0.to_string(), count)).collect()
+        });
+        out.family(Counter, "seizures_released", "Outgoing seizures by their Q.850 cause.", causes)?;
+        let overflow = each(|it| it.traffic.overflow);
+        out.family(Counter, "calls_overflowed", "Calls that found no circuit here.", overflow)?;
+        let conversation = split("direction", |RouteView { traffic, .. }| {
+            directions(traffic.incoming_conversation_ms, traffic.outgoing_conversation_ms)
+        });
+        let seconds = conversation.map(|(labels, milliseconds)| (labels, milliseconds / 1000.0));
+        out.family(Counter, "conversation_seconds", "Conversation of ended calls.", seconds)?;
         let answers = ratio(|RouteView { traffic, .. }| {
             (
                 traffic.incoming_answered + traffic.outgoing_answered,

@@ -9,7 +9,6 @@ use super::{Console, lock};
 use crate::operations::{
     Node, map,
     map::{CircuitRow, Strip},
-    view,
 };
 
 /// The most lines of the circuit map. More would slow the page; the commands show them all.
@@ -20,17 +19,19 @@ pub(super) async fn gather(console: &Console) -> Result<Value, Stopped> {
     let status = console.gateway.status().await?;
     let look = |node: &mut Node| {
         let circuits: Vec<_> = node.exchange().circuits().collect();
-        (circuits, node.spans().collect::<Vec<_>>(), node.alarms().take(ALARMS).cloned().collect())
+        (circuits, node.spans().collect::<Vec<_>>())
     };
-    let (circuits, spans, alarms) = console.gateway.node.call(look).await?;
-    let rows = map::rows(circuits, &spans);
+    let (circuits, spans) = console.gateway.node.call(look).await?;
+    let mut alarms = console.gateway.alarms().await?;
+    alarms.truncate(ALARMS);
+    let rows = map::rows(circuits, &spans, &console.gateway.blocks);
     let strips = map::strips(&rows, &spans);
     let calls = lock(&console.recent).calls();
     let causes: BTreeMap<_, _> =
         calls.iter().filter_map(|call| call.cause).map(|cause| (cause.0, cause.name())).collect();
     Ok(json!({
         "status": status,
-        "alarms": view::alarms(alarms),
+        "alarms": alarms,
         "strips": strips.iter().take(STRIPS).map(strip).collect::<Vec<_>>(),
         "more_strips": strips.len().saturating_sub(STRIPS),
         "calls": calls,

@@ -1,5 +1,7 @@
 //! `circuits`.
 
+use std::collections::BTreeMap;
+
 use enlace_common::Blocks;
 use enlace_mappings::Activity;
 
@@ -8,6 +10,7 @@ use crate::{
     operations::{
         Gateway, Node, map,
         map::{CircuitRow, Strip, block_names},
+        place::Cics,
     },
     text::{Table, optional},
 };
@@ -28,18 +31,18 @@ pub(super) async fn show(
         Ok::<_, Usage>((target.select(node)?, node.spans().collect::<Vec<_>>()))
     };
     let (circuits, spans) = gateway.node.call(look).await??;
-    Ok(output.render(&map::rows(circuits, &spans), |rows| match list {
+    Ok(output.render(&map::rows(circuits, &spans, &gateway.blocks), |rows| match list {
         true => table(rows),
         false => {
             let mut strips = map::strips(rows, &spans);
             strips.retain(|strip| whole || !strip.circuits.is_empty());
-            draw(&strips)
+            draw(&strips) + &reasons(rows)
         }
     })?)
 }
 
 fn table(rows: &[CircuitRow]) -> String {
-    let mut table = Table::new("CIRCUIT|SLOT|ACTIVITY|STATE|LOCAL BLOCKS|REMOTE BLOCKS|>CALL");
+    let mut table = Table::new("CIRCUIT|SLOT|ACTIVITY|STATE|LOCAL BLOCKS|REMOTE BLOCKS|>CALL|REASON");
     for row in rows {
         let slot = row.span.as_ref().zip(row.timeslot);
         let draining = if row.draining { ", draining" } else { "" };
@@ -51,9 +54,26 @@ fn table(rows: &[CircuitRow]) -> String {
             block_names(row.status.local).join(","),
             block_names(row.status.remote).join(","),
             optional(row.call),
+            optional(row.reason.as_ref()),
         ]);
     }
+    table.drop_last_column_if_empty();
     table.or("No circuits.").to_string()
+}
+
+/// The circuits that were blocked with a reason.
+fn reasons(rows: &[CircuitRow]) -> String {
+    let mut groups = BTreeMap::<_, Vec<_>>::new();
+    for row in rows {
+        if let Some(reason) = &row.reason {
+            groups.entry((&row.route, reason)).or_default().push(row.cic);
+        }
+    }
+    let mut table = Table::new("BLOCKED|REASON");
+    for ((route, reason), cics) in groups {
+        table.row([format!("{route}/{}", Cics(cics)), reason.to_string()]);
+    }
+    if table.is_empty() { String::new() } else { format!("\n{table}") }
 }
 
 fn activity_mark(row: &CircuitRow) -> char {

@@ -8,6 +8,7 @@ use enlace_common::Digits;
 use super::{
     explain::Question,
     gaps::{self, GapOrder},
+    logbook::{Acknowledge, Alarms, Extract},
     records::Query,
     restart::RestartOrder,
     report::Report,
@@ -92,11 +93,10 @@ pub(crate) enum Command {
         #[command(flatten)]
         output: Output,
     },
-    /// List the alarms that stand
-    Alarms {
-        #[command(flatten)]
-        output: Output,
-    },
+    /// List the alarms that stand, or those that have stood
+    Alarms(Alarms),
+    /// List the orders and reloads that were given, and by whom; it needs no running gateway
+    Orders(Extract),
     /// List the prefixes whose calls are gapped, with their counts
     Gaps {
         #[command(flatten)]
@@ -118,7 +118,13 @@ impl Command {
 #[derive(Debug, Subcommand)]
 pub(crate) enum Order {
     /// Take circuits out of service; calls on them go on
-    Block(CircuitOrder),
+    Block {
+        #[command(flatten)]
+        order: CircuitOrder,
+        /// Why, for whoever sees the block in `circuits`
+        #[arg(long, value_name = "TEXT", value_parser = super::remark)]
+        reason: Option<String>,
+    },
     /// Return circuits to service
     Unblock(CircuitOrder),
     /// Bring both ends of circuits to idle, which drops their calls
@@ -154,6 +160,8 @@ pub(crate) enum Order {
         #[command(flatten)]
         output: Output,
     },
+    /// Mark alarms as seen; they stand until their cause is gone
+    Acknowledge(Acknowledge),
     /// Confirm that the clock is right after a jump, so that old records are removed again
     ConfirmClock {
         #[command(flatten)]

@@ -2,38 +2,31 @@
 
 use std::{sync::Arc, time::Duration};
 
-use anyhow::{Context, ensure};
+use anyhow::ensure;
 use serde_json::json;
-use tracing::warn;
 
-use super::{Output, orders::logged};
+use super::{Output, orders::logged_and_saved};
 use crate::{
-    audit::AUDIT,
     operations::{Gateway, Node, drain::Intake},
     text::count,
 };
 
 const POLL: Duration = Duration::from_millis(100);
 
-/// A task of its own, so that the order is saved even if the caller hangs up.
 pub(super) async fn give(
     gateway: &Arc<Gateway>,
     intake: Intake,
     who: String,
     output: Output,
 ) -> anyhow::Result<String> {
-    let (gateway, shared) = (gateway.clone(), gateway.clone());
+    let shared = gateway.clone();
     let command = if intake == Intake::Drained { "drain" } else { "undrain" };
     let act = move |node: &mut Node| {
         shared.set_intake(node, intake)?;
         answer(intake, node.exchange().calls_in_progress(), output)
     };
-    let task = tokio::spawn(async move {
-        let answer = logged(&gateway, command.into(), who.clone(), act).await?;
-        let saved = gateway.save_intake().await.context("it is done, but a restart would undo it");
-        saved.inspect_err(|error| warn!(target: AUDIT, by = who, "{error:#}")).map(|()| answer)
-    });
-    task.await?
+    let save = |gateway: Arc<Gateway>| async move { gateway.save_intake().await };
+    logged_and_saved(gateway, command.into(), who, act, save).await
 }
 
 /// Waits for the last call to end.

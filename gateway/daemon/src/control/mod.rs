@@ -3,13 +3,15 @@
 //! The command line, the control socket and the maintenance terminal all parse the same
 //! [`Command`], and the gateway writes the answer, so they cannot come to differ.
 
+mod calls;
 mod circuits;
 pub(crate) mod client;
 mod command;
 mod drain;
 pub(crate) mod explain;
 mod gaps;
-mod lists;
+
+mod logbook;
 mod orders;
 mod past;
 pub(crate) mod records;
@@ -47,6 +49,16 @@ pub(crate) struct Usage(pub(crate) String);
 /// 2 for wrong usage or configuration, and 1 for any other failure.
 pub(crate) fn exit_status(error: &anyhow::Error) -> u8 {
     if error.is::<ConfigError>() || error.is::<Usage>() { 2 } else { 1 }
+}
+
+/// An engineer's own words, to be kept and shown on one line.
+fn remark(text: &str) -> Result<String, String> {
+    const LONGEST: usize = 200;
+    let text = crate::text::printable(text).trim().to_owned();
+    match text.chars().count() {
+        1..=LONGEST => Ok(text),
+        _ => Err(format!("expected from 1 to {LONGEST} characters")),
+    }
 }
 
 /// Where an answer goes. Writing waits for the reader, which holds up that command alone.
@@ -149,8 +161,9 @@ pub(crate) async fn execute(
         Command::Circuits { circuits, list, output } => {
             circuits::show(gateway, circuits, list, output).await?
         }
-        Command::Calls { route, output } => lists::calls(gateway, route, output).await?,
-        Command::Alarms { output } => lists::alarms(gateway, output).await?,
+        Command::Calls { route, output } => calls::show(gateway, route, output).await?,
+        Command::Alarms(alarms) => logbook::alarms(gateway, alarms).await?,
+        Command::Orders(extract) => logbook::Question::Orders(extract).ask(gateway).await?,
         Command::Gaps { output } => gaps::show(gateway, output).await?,
         Command::Trace(options) => return trace::follow(gateway, options, &reply).await,
         Command::Order(order @ Order::Drain { wait: true, output }) => {

@@ -10,7 +10,7 @@ use enlace_mtp::level3;
 use jiff::{Timestamp, tz::TimeZone};
 use serde::Serialize;
 use serde_json::json;
-use tracing::{info, warn};
+use tracing::info;
 
 use super::{
     Output,
@@ -20,6 +20,7 @@ use super::{
 };
 use crate::{
     audit::AUDIT,
+    logbook,
     operations::{
         Gateway, Node,
         drain::Intake,
@@ -31,6 +32,8 @@ use crate::{
     text::count,
 };
 
+const UNSAVED: &str = "it is done, but a restart would undo it";
+
 /// Gives the order, and logs it.
 pub(super) async fn give(
     gateway: &Arc<Gateway>,
@@ -38,8 +41,12 @@ pub(super) async fn give(
     who: &str,
 ) -> anyhow::Result<String> {
     let who = who.to_owned();
+    let mut reason = None;
     let (verb, action, order) = match order {
-        Order::Block(order) => ("block", Action::Block(BlockKind::Maintenance), order),
+        Order::Block { order, reason: given } => {
+            reason = given;
+            ("block", Action::Block(BlockKind::Maintenance), order)
+        }
         Order::Unblock(order) => ("unblock", Action::Unblock(BlockKind::Maintenance), order),
         Order::Reset(order) => ("reset", Action::Reset, order),
         Order::Continuity(order) => ("continuity", Action::ContinuityCheck, order),
@@ -49,18 +56,22 @@ pub(super) async fn give(
         Order::Undrain { output } => return drain::give(gateway, Intake::Open, who, output).await,
         Order::Link { action, link, output } => {
             let command = format!("link {action:?} {link}").to_lowercase();
-            return logged(gateway, command, who, move |node| on_link(node, action, &link, output))
-                .await;
+            let act = move |node: &mut Node, _: &_| on_link(node, action, &link, output);
+            return logged(gateway, command, who, act).await;
         }
         Order::Mcid { number, output } => {
             let zone = gateway.configuration().exchange.time_zone.clone();
-            let identify = move |node: &mut Node| identify(node, number, &zone, output);
+            let identify = move |node: &mut Node, _: &_| identify(node, number, &zone, output);
             return logged(gateway, format!("mcid {number}"), who, identify).await;
+        }
+        Order::Acknowledge(order) => {
+            let (command, logbook, by) = (order.to_string(), gateway.logbook.clone(), who.clone());
+            return logged(gateway, command, who, move |node, _| order.give(node, &logbook, by)).await;
         }
         Order::ConfirmClock { output } => {
             let (records, zone) =
                 (gateway.records.clone(), gateway.configuration().exchange.time_zone.clone());
-            let confirm = move |_: &mut Node| confirm_clock(&records, &zone, output);
+            let confirm = move |_: &mut Node, _: &_| confirm_clock(&records, &zone, output);
             return logged(gateway, "confirm-clock".into(), who, confirm).await;
         }
         Order::Gap(order) => {
@@ -79,52 +90,84 @@ pub(super) async fn give(
             return Ok(output.render(&[reloaded], |one| one[0].to_string())?);
         }
     };
-    let command = format!("{verb} {}", order.circuits);
-    if !matches!(action, Action::Block(_) | Action::Unblock(_)) {
-        return logged(gateway, command, who, move |node| on_circuits(node, action, &order)).await;
-    }
-    // The blocks are saved even if the caller hangs up, and otherwise before it is answered.
-    let shared = gateway.clone();
-    let act = move |node: &mut Node| {
-        on_circuits(node, action, &order).inspect(|_| shared.blocks.may_have_changed())
+    let because = reason.as_ref().map(|reason| format!(" --reason {reason:?}"));
+    let command = format!("{verb} {}{}", order.circuits, because.unwrap_or_default());
+    let (shared, changes_blocks) =
+        (gateway.clone(), matches!(action, Action::Block(_) | Action::Unblock(_)));
+    let act = move |node: &mut Node, entry: &logbook::Order| {
+        let done = on_circuits(node, action, &order)?;
+        for one in &done {
+            let sentence = one.sentence(action);
+            info!(target: AUDIT, route = &*one.route, circuits = one.circuits, "{}", sentence.trim_end());
+            entry.note(sentence.trim_end());
+            // The blocks are saved even if the caller hangs up, and otherwise before it is answered.
+            match action {
+                Action::Block(_) => shared.blocks.blocked(&one.route, &one.cics, reason.as_deref()),
+                Action::Unblock(_) => shared.blocks.unblocked(&one.route, &one.cics),
+                _ => {}
+            }
+        }
+        Ok(order.output.render(&done, |done| done.iter().map(|it| it.sentence(action)).collect())?)
     };
     let answer = logged(gateway, command, who, act).await?;
-    gateway.save_blocks().await.context("it is done, but a restart would undo it")?;
+    if changes_blocks {
+        gateway.save_blocks().await.context(UNSAVED)?;
+    }
     Ok(answer)
 }
 
-/// The line is written on the signalling task, so that a caller who hangs up cannot prevent it.
-pub(super) async fn logged(
+/// The entry is made on the signalling task, so that a caller who hangs up cannot prevent it.
+async fn entered(
     gateway: &Gateway,
     command: String,
     who: String,
-    act: impl FnOnce(&mut Node) -> anyhow::Result<String> + Send + 'static,
-) -> anyhow::Result<String> {
+    act: impl FnOnce(&mut Node, &logbook::Order) -> anyhow::Result<String> + Send + 'static,
+) -> anyhow::Result<(String, logbook::Order)> {
     let command = text::printable(&command);
-    let allowed = gateway.ensure_no_restart();
+    let (allowed, logbook) = (gateway.ensure_no_restart(), gateway.logbook.clone());
     let act = move |node: &mut Node| {
-        info!(target: AUDIT, by = who, "command: {command}");
-        allowed
-            .and_then(|()| act(node))
-            .inspect_err(|error| warn!(target: AUDIT, by = who, "{command} is refused: {error}"))
+        let entry = logbook.order(&who, &command);
+        let answer = allowed.and_then(|()| act(node, &entry));
+        let answer =
+            answer.inspect_err(|error| entry.refuse(format!("{command} is refused: {error}")))?;
+        Ok((answer, entry))
     };
     gateway.node.call(act).await?
 }
 
-/// A task of its own, so that the gaps are saved even if the caller hangs up.
+async fn logged(
+    gateway: &Gateway,
+    command: String,
+    who: String,
+    act: impl FnOnce(&mut Node, &logbook::Order) -> anyhow::Result<String> + Send + 'static,
+) -> anyhow::Result<String> {
+    Ok(entered(gateway, command, who, act).await?.0)
+}
+
+/// A task of its own, so that what the order changed is saved even if the caller hangs up.
+pub(super) async fn logged_and_saved<Saving: Future<Output = anyhow::Result<()>> + Send>(
+    gateway: &Arc<Gateway>,
+    command: String,
+    who: String,
+    act: impl FnOnce(&mut Node) -> anyhow::Result<String> + Send + 'static,
+    save: impl FnOnce(Arc<Gateway>) -> Saving + Send + 'static,
+) -> anyhow::Result<String> {
+    let gateway = gateway.clone();
+    let task = tokio::spawn(async move {
+        let (answer, entry) = entered(&gateway, command, who, |node, _| act(node)).await?;
+        let saved = save(gateway).await.context(UNSAVED);
+        saved.inspect_err(|error| entry.warn(format!("{error:#}"))).map(|()| answer)
+    });
+    task.await?
+}
+
 async fn on_gaps(
     gateway: &Arc<Gateway>,
     command: String,
     who: String,
     act: impl FnOnce(&mut Node) -> anyhow::Result<String> + Send + 'static,
 ) -> anyhow::Result<String> {
-    let gateway = gateway.clone();
-    let task = tokio::spawn(async move {
-        let answer = logged(&gateway, command, who.clone(), act).await?;
-        let saved = gateway.save_gaps().await.context("it is done, but a restart would undo it");
-        saved.inspect_err(|error| warn!(target: AUDIT, by = who, "{error:#}")).map(|()| answer)
-    });
-    task.await?
+    logged_and_saved(gateway, command, who, act, |it| async move { it.save_gaps().await }).await
 }
 
 /// What was done on one route.
@@ -132,6 +175,8 @@ async fn on_gaps(
 struct Done {
     route: Arc<str>,
     circuits: String,
+    #[serde(skip)]
+    cics: Cics,
     count: usize,
     /// The calls that were up on those circuits.
     calls: usize,
@@ -154,7 +199,7 @@ impl Done {
     }
 }
 
-fn on_circuits(node: &mut Node, action: Action, order: &CircuitOrder) -> anyhow::Result<String> {
+fn on_circuits(node: &mut Node, action: Action, order: &CircuitOrder) -> anyhow::Result<Vec<Done>> {
     let circuits = order.circuits.select(node)?;
     if circuits.is_empty() {
         bail!("there is no circuit in `{}`", order.circuits);
@@ -170,12 +215,9 @@ fn on_circuits(node: &mut Node, action: Action, order: &CircuitOrder) -> anyhow:
             Reply::Ordered(count) => count,
             other => bail!("the exchange replied {other:?} to an order"),
         };
-        done.push(Done { route, circuits: cics.to_string(), count, calls });
+        done.push(Done { route, circuits: cics.to_string(), cics, count, calls });
     }
-    for one in &done {
-        info!(target: AUDIT, route = &*one.route, circuits = one.circuits, "{}", one.sentence(action).trim_end());
-    }
-    Ok(order.output.render(&done, |done| done.iter().map(|it| it.sentence(action)).collect())?)
+    Ok(done)
 }
 
 fn check_testable(node: &Node, circuits: &[CircuitView]) -> anyhow::Result<()> {

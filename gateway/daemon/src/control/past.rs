@@ -15,10 +15,10 @@ use crate::{
 
 #[derive(Debug, Clone, Copy, Args)]
 pub(crate) struct Times {
-    /// Calls that started at or after this: 2027-03-01, "2027-03-01 14:30", or 2h for two hours ago
+    /// From this time on: 2027-03-01, "2027-03-01 14:30", or 2h for two hours ago
     #[arg(long, value_name = "TIME")]
     since: Option<Moment>,
-    /// Calls that started before this
+    /// Before this time
     #[arg(long, value_name = "TIME")]
     until: Option<Moment>,
 }

@@ -10,7 +10,7 @@ use crate::{
     operations::{
         Gateway, Phase,
         reload::changed_files,
-        view::{Status, card_counters},
+        view::{RouteState, Status, card_counters},
     },
     text::{Table, clock_time, count, optional},
 };
@@ -87,7 +87,12 @@ fn routes(status: &Status) -> Table {
             route.name.to_string(),
             route.signalling.to_string(),
             optional(route.point_code),
-            if route.reachable { "up" } else { "unreachable" }.into(),
+            match RouteState::of(route) {
+                RouteState::Up => "up",
+                RouteState::Unusable => "unusable",
+                RouteState::Unreachable => "unreachable",
+            }
+            .into(),
             route.circuits.to_string(),
             route.free.to_string(),
             route.busy.to_string(),

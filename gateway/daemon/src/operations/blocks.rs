@@ -3,14 +3,17 @@
 //! ```text
 //! enlace blocks 1
 //! salto/1-15,17
+//! salto/20 # noisy; the carrier has been told
 //! ```
+//!
+//! A comment after circuits is shown as the reason for their block.
 
 use std::{
     collections::{BTreeMap, BTreeSet},
     fs::{self, File},
     io::{self, Write},
     path::{Path, PathBuf},
-    sync::Arc,
+    sync::{Arc, MutexGuard, PoisonError},
     time::Duration,
 };
 
@@ -50,7 +53,11 @@ pub(crate) struct Blocks {
     /// that an older state cannot replace a newer.
     saved: Arc<Mutex<String>>,
     changed: Notify,
+    reasons: std::sync::Mutex<Reasons>,
 }
+
+/// Why circuits were blocked, by route.
+type Reasons = BTreeMap<Arc<str>, BTreeMap<Cic, Arc<str>>>;
 
 impl Blocks {
     /// Blocks the circuits in the file again, in an exchange that has yet to start.
@@ -64,34 +71,83 @@ impl Blocks {
         let text =
             decode(&octets).map_err(|error| wrong((error.line, error.to_string())))?.into_owned();
         let places = parse(&text).map_err(wrong)?;
-        places.into_iter().for_each(|(route, cics)| block(exchange, &route, cics));
-        Ok(Self { path, saved: Arc::new(Mutex::new(text)), changed: Notify::new() })
+        let (saved, reasons) = (Arc::new(Mutex::new(text.clone())), Default::default());
+        let blocks = Self { path, saved, changed: Notify::new(), reasons };
+        for (route, cics, reason) in places {
+            let (route, cics) = block(exchange, &route, cics);
+            blocks.blocked(&route, &cics, reason);
+        }
+        Ok(blocks)
     }
 
     /// Has the file brought up to date soon.
     pub(crate) fn may_have_changed(&self) {
         self.changed.notify_one();
     }
+
+    /// Takes note of an order. One that gives no reason leaves an earlier one.
+    pub(crate) fn blocked(&self, route: &Arc<str>, Cics(cics): &Cics, reason: Option<&str>) {
+        if let Some(reason) = reason.map(Arc::<str>::from) {
+            let given = cics.iter().map(|&cic| (cic, reason.clone()));
+            self.reasons().entry(route.clone()).or_default().extend(given);
+        }
+        self.may_have_changed();
+    }
+
+    pub(crate) fn unblocked(&self, route: &str, Cics(cics): &Cics) {
+        if let Some(reasons) = self.reasons().get_mut(route) {
+            cics.iter().for_each(|cic| drop(reasons.remove(cic)));
+        }
+        self.may_have_changed();
+    }
+
+    pub(crate) fn reason(&self, route: &str, cic: Cic) -> Option<Arc<str>> {
+        self.reasons().get(route)?.get(&cic).cloned()
+    }
+
+    fn reasons(&self) -> MutexGuard<'_, Reasons> {
+        self.reasons.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The file for these blocks: a line for each route and reason.
+    fn text(&self, routes: BTreeMap<Arc<str>, Vec<Cic>>) -> String {
+        let mut lines = BTreeMap::<_, Vec<_>>::new();
+        for (route, cics) in &routes {
+            for &cic in cics {
+                lines.entry((route, self.reason(route, cic))).or_default().push(cic);
+            }
+        }
+        lines.into_iter().fold(format!("{HEADING}\n"), |text, ((route, reason), cics)| {
+            let comment = reason.map(|reason| format!(" # {reason}")).unwrap_or_default();
+            text + &format!("{route}/{}{comment}\n", Cics(cics))
+        })
+    }
 }
 
+/// A route, some of its circuits, and why they are blocked.
+type Line<'a> = (String, Cics, Option<&'a str>);
+
 /// Fails with the number of a line, and what is wrong with it.
-fn parse(text: &str) -> Result<Vec<(String, Cics)>, (usize, String)> {
-    let lines = text.lines().map(|line| line.split('#').next().unwrap_or(line).trim());
-    let mut lines = lines.zip(1..).filter(|(line, _)| !line.is_empty());
-    let (heading, number) = lines.next().unwrap_or(("", 1));
+fn parse(text: &str) -> Result<Vec<Line<'_>>, (usize, String)> {
+    let lines = text.lines().map(|line| line.split_once('#').unwrap_or((line, "")));
+    let lines = lines.zip(1..).map(|((line, comment), number)| (line.trim(), comment.trim(), number));
+    let mut lines = lines.filter(|(line, ..)| !line.is_empty());
+    let (heading, _, number) = lines.next().unwrap_or(("", "", 1));
     if !heading.to_lowercase().split_whitespace().eq(HEADING.split(' ')) {
         return Err((number, format!("expected `{HEADING}`")));
     }
-    let place = |(line, number): (&str, usize)| match line.parse() {
-        Ok(Place { route, cics: Some(cics) }) => Ok((route, cics)),
+    let lines = lines.map(|(line, comment, number)| match line.parse() {
+        Ok(Place { route, cics: Some(cics) }) => {
+            Ok((route, cics, Some(comment).filter(|it| !it.is_empty())))
+        }
         _ => Err((number, "expected a route and its circuits, as in salto/1-15,17".into())),
-    };
-    lines.map(place).collect()
+    });
+    lines.collect()
 }
 
 /// Blocks circuits of a route, and logs which. The far end is told only once they have had their
 /// first reset.
-fn block(exchange: &mut Exchange, route: &str, Cics(cics): Cics) {
+fn block(exchange: &mut Exchange, route: &str, Cics(cics): Cics) -> (Arc<str>, Cics) {
     let now = enlace_runtime::now();
     let mut routes = exchange.routes(now).map(|it| it.name);
     let known = routes.find(|name| name.to_lowercase() == route.to_lowercase());
@@ -106,11 +162,12 @@ fn block(exchange: &mut Exchange, route: &str, Cics(cics): Cics) {
     let mut outputs = Vec::new();
     exchange.handle(now, Input::Command(Command::Order(selection, order)), &mut outputs);
     if let Some(Output::Reply(Ok(Reply::Ordered(1..)))) = outputs.last() {
-        info!(target: LOG_TARGET, route = &*route, "{route}/{} stays blocked", Cics(kept));
+        info!(target: LOG_TARGET, route = &*route, "{route}/{} stays blocked", Cics(kept.clone()));
     }
     if !gone.is_empty() {
         warn!(target: LOG_TARGET, route = &*route, "{route}/{} was blocked, and is no longer configured", Cics(gone));
     }
+    (route, Cics(kept))
 }
 
 fn blocked(exchange: &Exchange) -> BTreeMap<Arc<str>, Vec<Cic>> {
@@ -136,9 +193,7 @@ impl Gateway {
     pub(crate) async fn save_blocks(&self) -> anyhow::Result<()> {
         let mut saved = self.blocks.saved.clone().lock_owned().await;
         let routes = self.node.call(|node| blocked(node.exchange())).await?;
-        let lines = routes.into_iter().map(|(route, cics)| format!("{route}/{}\n", Cics(cics)));
-        let (text, path) =
-            (format!("{HEADING}\n") + &lines.collect::<String>(), self.blocks.path.clone());
+        let (text, path) = (self.blocks.text(routes), self.blocks.path.clone());
         let write = move || {
             if *saved != text {
                 replace(&path, &text)

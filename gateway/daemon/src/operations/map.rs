@@ -9,7 +9,7 @@ use enlace_media::SlotUse;
 use enlace_runtime::SpanReport;
 use serde::Serialize;
 
-use super::view::span_state;
+use super::{blocks, view::span_state};
 
 #[derive(Debug, Serialize)]
 pub(crate) struct CircuitRow {
@@ -21,12 +21,15 @@ pub(crate) struct CircuitRow {
     pub(crate) status: CircuitStatus,
     pub(crate) call: Option<CallId>,
     pub(crate) draining: bool,
+    /// What `block --reason` said.
+    pub(crate) reason: Option<Arc<str>>,
 }
 
-pub(crate) fn rows(circuits: Vec<CircuitView>, spans: &[SpanReport]) -> Vec<CircuitRow> {
+pub(crate) fn rows(circuits: Vec<CircuitView>, spans: &[SpanReport], blocks: &blocks::Blocks) -> Vec<CircuitRow> {
     let names: BTreeMap<_, Arc<str>> =
         spans.iter().map(|span| (span.id, (*span.settings.name).into())).collect();
-    let row = |CircuitView { name, slot, status, call, draining, .. }| CircuitRow {
+    let row = |CircuitView { name, slot, status, call, draining, blocked_by_order, .. }| CircuitRow {
+        reason: blocks.reason(&name.route, name.cic).filter(|_| blocked_by_order),
         route: name.route,
         cic: name.cic,
         span: slot.and_then(|slot| names.get(&slot.span).cloned()),

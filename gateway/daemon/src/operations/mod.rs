@@ -39,6 +39,7 @@ use self::{
 use crate::{
     checkpoints::{Checkpoints, Recovery},
     config::Configuration,
+    logbook::Logbook,
     records::Queue,
 };
 
@@ -59,6 +60,7 @@ pub(crate) enum Phase {
 /// What a gateway keeps in its state directory, as the start found it.
 pub(crate) struct State {
     pub(crate) records: Queue,
+    pub(crate) logbook: Logbook,
     pub(crate) blocks: Blocks,
     pub(crate) checkpoints: Checkpoints,
     pub(crate) recovery: Recovery,
@@ -80,6 +82,7 @@ pub(crate) struct Gateway {
     drained: AtomicBool,
     restarts: Restarts,
     pub(crate) records: Queue,
+    pub(crate) logbook: Logbook,
     pub(crate) blocks: Blocks,
     pub(crate) checkpoints: Checkpoints,
     recovery: Recovery,
@@ -91,7 +94,7 @@ impl Gateway {
     pub(crate) fn new(
         node: Handle<Exchange>,
         running: Generation,
-        State { records, blocks, checkpoints, recovery, intake }: State,
+        State { records, logbook, blocks, checkpoints, recovery, intake }: State,
         console: Option<SocketAddr>,
     ) -> Self {
         Self {
@@ -104,6 +107,7 @@ impl Gateway {
             drained: AtomicBool::new(intake == Intake::Drained),
             restarts: Restarts::default(),
             records,
+            logbook,
             blocks,
             checkpoints,
             recovery,

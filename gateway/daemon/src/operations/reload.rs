@@ -16,7 +16,7 @@ use super::{
     memory, transition,
 };
 use crate::{
-    audit::AUDIT,
+    logbook,
     config::{ConfigError, Configuration},
     text::count,
 };
@@ -112,13 +112,13 @@ impl Reloaded {
         })
     }
 
-    fn log(&self, who: &str) {
+    fn log(&self, entry: &logbook::Order) {
         let dry_run = if self.dry_run { " (dry run)" } else { "" };
-        self.losses.iter().for_each(|loss| warn!(target: AUDIT, by = who, "{loss}{dry_run}"));
-        info!(target: AUDIT, by = who, "{}", self.headline());
+        self.losses.iter().for_each(|loss| entry.warn(format!("{loss}{dry_run}")));
+        entry.report(self.headline());
         if !self.dry_run {
-            self.changes.iter().for_each(|it| info!(target: AUDIT, by = who, "{}", it.summary()));
-            self.loss().inspect(|loss| warn!(target: AUDIT, by = who, "{loss}"));
+            self.changes.iter().for_each(|change| entry.report(change.summary()));
+            self.loss().inspect(|loss| entry.warn(loss));
         }
     }
 }
@@ -142,9 +142,9 @@ impl Gateway {
         let gateway = self.clone();
         // A task of its own, so that it is finished even if its caller hangs up.
         let task = tokio::spawn(async move {
-            info!(target: AUDIT, by = who, "command: {order}");
+            let entry = gateway.logbook.order(&who, order);
             let refusal = |error: &anyhow::Error| {
-                warn!(target: AUDIT, by = who, "reload is refused, and the old configuration stands: {error}");
+                entry.refuse(format!("reload is refused, and the old configuration stands: {error}"));
             };
             gateway.ensure_no_restart().inspect_err(refusal)?;
             let mut generations = gateway.changing.lock().await;
@@ -156,7 +156,7 @@ impl Gateway {
                 memory::release_unused();
             })
             .await?;
-            outcome.inspect(|reloaded| reloaded.log(&who)).inspect_err(refusal)
+            outcome.inspect(|reloaded| reloaded.log(&entry)).inspect_err(refusal)
         });
         task.await?
     }

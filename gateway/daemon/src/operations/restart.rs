@@ -13,10 +13,9 @@ use std::{
 use anyhow::ensure;
 use serde::Serialize;
 use tokio::sync::{mpsc, oneshot};
-use tracing::{info, warn};
 
 use super::{Gateway, Phase};
-use crate::{audit::AUDIT, text::count};
+use crate::{logbook, text::count};
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Restart {
@@ -74,7 +73,7 @@ impl Failure {
 #[derive(Debug)]
 pub(crate) struct Request {
     pub(crate) order: Restart,
-    who: String,
+    entry: logbook::Order,
     reply: oneshot::Sender<Result<Restarted, Failure>>,
     gateway: Arc<Gateway>,
 }
@@ -83,8 +82,8 @@ impl Request {
     /// Logs the outcome, whether or not anyone still waits for it.
     pub(crate) fn answer(self, outcome: Result<Restarted, Failure>) {
         match &outcome {
-            Ok(restarted) => info!(target: AUDIT, by = self.who, "{restarted}"),
-            Err(failure) => warn!(target: AUDIT, by = self.who, "restart has failed; {failure}"),
+            Ok(restarted) => self.entry.report(restarted),
+            Err(failure) => self.entry.refuse(format!("restart has failed; {failure}")),
         }
         if matches!(outcome, Err(Failure::Refused(_) | Failure::Configuration(_))) {
             self.gateway.restarts.is_under_way.store(false, Ordering::Relaxed);
@@ -113,9 +112,9 @@ impl Gateway {
         order: Restart,
         who: String,
     ) -> Result<Restarted, Failure> {
-        info!(target: AUDIT, by = who, "command: restart");
+        let entry = self.logbook.order(&who, "restart");
         let refuse = |reason| {
-            warn!(target: AUDIT, by = who, "restart is refused: {reason}");
+            entry.refuse(format!("restart is refused: {reason}"));
             Failure::refused(reason)
         };
         let stopping = "the gateway is stopping";
@@ -127,7 +126,7 @@ impl Gateway {
             return Err(refuse("another restart is under way"));
         }
         let (reply, outcome) = oneshot::channel();
-        drop(requests.try_send(Request { order, who: who.clone(), reply, gateway: self.clone() }));
+        drop(requests.try_send(Request { order, entry: entry.clone(), reply, gateway: self.clone() }));
         outcome.await.unwrap_or_else(|_| {
             self.restarts.is_under_way.store(false, Ordering::Relaxed);
             Err(refuse(stopping))

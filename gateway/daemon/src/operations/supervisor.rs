@@ -36,6 +36,7 @@ impl Gateway {
 
 pub(crate) async fn watch(gateway: Arc<Gateway>) -> Result<(), Stopped> {
     let (mut standing, mut reported, mut held) = (None, 0, None);
+    let mut of_logbook = None;
     loop {
         let (fault, lost) = (gateway.records.fault(), gateway.records.counts().lost);
         if fault != standing {
@@ -52,6 +53,11 @@ pub(crate) async fn watch(gateway: Arc<Gateway>) -> Result<(), Stopped> {
                 .set_alarm("records", "clock-jumped", jump.map(|it| gateway.describe(it)))
                 .await?;
             held = jump;
+        }
+        let fault = gateway.logbook.fault();
+        if fault != of_logbook {
+            gateway.set_alarm("logbook", "logbook-failing", fault.clone()).await?;
+            of_logbook = fault;
         }
         gateway.finish_draining().await?;
         tokio::time::sleep(INTERVAL).await;

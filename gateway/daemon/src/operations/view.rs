@@ -17,7 +17,10 @@ use super::{
     drain::Intake,
     gaps::{self, GapRow},
 };
-use crate::records::Counts;
+use crate::{
+    logbook::{Acknowledgement, Severity},
+    records::Counts,
+};
 
 #[derive(Debug, Serialize)]
 pub(crate) struct Status {
@@ -87,6 +90,8 @@ pub(crate) struct AlarmRow {
     pub(crate) source: String,
     pub(crate) alarm: &'static str,
     pub(crate) detail: String,
+    pub(crate) severity: Severity,
+    pub(crate) acknowledged: Option<Acknowledgement>,
 }
 
 /// A call, under the names that its record has.
@@ -133,16 +138,24 @@ impl CallRow {
     }
 }
 
-/// The oldest first.
-pub(crate) fn alarms(mut alarms: Vec<Alarm>) -> Vec<AlarmRow> {
-    alarms.sort_by_key(|alarm| alarm.since);
-    let row = |Alarm { source, name, detail, since, .. }| AlarmRow {
-        since: enlace_runtime::timestamp(since),
-        source: source.to_string(),
-        alarm: name,
-        detail,
-    };
-    alarms.into_iter().map(row).collect()
+/// What a route can do for a call.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum RouteState {
+    Up,
+    /// Signalling reaches the far exchange, but every circuit is blocked or being reset.
+    Unusable,
+    Unreachable,
+}
+
+impl RouteState {
+    pub(crate) fn of(route: &RouteView) -> Self {
+        match route {
+            RouteView { reachable: false, .. } => Self::Unreachable,
+            RouteView { usable: 0, .. } => Self::Unusable,
+            _ => Self::Up,
+        }
+    }
 }
 
 pub(super) fn span_state(span: &SpanReport) -> String {
@@ -208,6 +221,20 @@ fn relation_row(relation: RelationReport, node: &Node) -> RelationRow {
 }
 
 impl Gateway {
+    /// The alarms that stand, the oldest first.
+    pub(crate) async fn alarms(&self) -> Result<Vec<AlarmRow>, Stopped> {
+        let alarms = self.node.call(|node| node.alarms().cloned().collect::<Vec<_>>()).await?;
+        let row = |alarm: Alarm| {
+            let (since, acknowledged) = self.logbook.history_of(&alarm);
+            let Alarm { source, name, detail, .. } = alarm;
+            let (source, severity) = (source.to_string(), Severity::of(name));
+            AlarmRow { since, source, alarm: name, detail, severity, acknowledged }
+        };
+        let mut rows: Vec<_> = alarms.into_iter().map(row).collect();
+        rows.sort_by_key(|row| row.since);
+        Ok(rows)
+    }
+
     pub(crate) async fn status(&self) -> Result<Status, Stopped> {
         let state = match (*self.phase.borrow(), self.intake()) {
             (Phase::Running | Phase::Draining, Intake::Drained) => Phase::Drained,

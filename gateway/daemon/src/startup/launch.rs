@@ -20,6 +20,7 @@ use crate::{
     checkpoints::{Checkpoints, Inheritance},
     config::Configuration,
     keeper::{Keeper, Place},
+    logbook::{self, Logbook},
     operations::{
         Gateway, Node, State,
         blocks::{self, Blocks, RestoreError},
@@ -98,6 +99,10 @@ impl Ready {
         );
         let mut observers: Vec<Box<dyn Observer>> =
             vec![Box::new(scribe), Box::new(Logger::default()), Box::new(records.clone())];
+        let logbook = Logbook::default();
+        let logbook_writer = logbook::Writer::start(directory, logbook.clone());
+        let logbook_writer = logbook_writer.map_err(doing("start the logbook's thread"))?;
+        observers.push(Box::new(logbook.clone()));
         let mut attachments = Attachments::open(&configuration, listeners, &mut observers)?;
         let operations = OperationsThread::spawn().map_err(doing("start the control thread"))?;
         let place = restart::is_enlace().then(|| Place::of_this_process(directory));
@@ -145,7 +150,7 @@ impl Ready {
             None => writer.start(),
         };
         let writer = writer.map_err(in_records)?;
-        let state = State { records, blocks, checkpoints, recovery, intake };
+        let state = State { records, logbook, blocks, checkpoints, recovery, intake };
         let gateway = Arc::new(Gateway::new(node, running, state, attachments.console_address()));
 
         let entered = operations.runtime.enter();
@@ -161,6 +166,7 @@ impl Ready {
             signalling,
             keeper,
             writer,
+            _logbook: logbook_writer,
             state_dir,
         };
         daemon.announce()?;

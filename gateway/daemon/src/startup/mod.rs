@@ -5,6 +5,7 @@
 //! | `signalling` | the exchange, its links and its sockets |
 //! | `spans` | framing, tones and speech |
 //! | `records` | the database |
+//! | `logbook` | alarms and orders |
 //! | `control` | commands, the console, serial ports and reloads |
 //!
 //! The others ask the signalling thread for copies, or are left copies in bounded queues. It never
@@ -36,6 +37,7 @@ use crate::{
     checkpoints::Inheritance,
     config::Configuration,
     keeper::Keeper,
+    logbook,
     operations::{Gateway, Node, blocks::RestoreError},
     records::{Counts, StoreError, Writer},
 };
@@ -98,6 +100,7 @@ pub struct Daemon {
     /// `None` in another program than `enlace`.
     keeper: Option<Keeper>,
     writer: Writer,
+    _logbook: logbook::Writer,
     state_dir: StateDir,
 }
 
@@ -154,6 +157,7 @@ impl Daemon {
             signalling,
             keeper,
             writer,
+            _logbook,
             state_dir: _held,
             ..
         } = self;

@@ -27,7 +27,6 @@ use tokio::{
     signal::unix::{SignalKind, signal},
     sync::{mpsc, oneshot},
 };
-use tracing::info;
 
 use super::{
     Daemon, DaemonError,
@@ -35,7 +34,6 @@ use super::{
 };
 use crate::{
     audit,
-    audit::AUDIT,
     operations::{
         Gateway,
         reload::Reload,
@@ -207,13 +205,13 @@ impl Signals {
     ) -> Result<Counts, DaemonError> {
         let gateway = &daemon.gateway;
         let released = stop.and_then(|Caught { who, .. }| {
-            info!(target: AUDIT, by = who, "command: stop");
+            gateway.logbook.order(&who, "stop");
             let allowance = gateway.configuration().shutdown_wait + STOP_MARGIN;
             notify(NotifyState::Stopping);
             notify(NotifyState::Custom(&format!("EXTEND_TIMEOUT_USEC={}", allowance.as_micros())));
             let hurry = async {
                 let Caught { who, .. } = until_stop(gateway, &mut self.caught).await;
-                info!(target: AUDIT, by = who, "command: stop at once");
+                gateway.logbook.order(&who, "stop at once");
             };
             watched(&self.runtime, gateway, gateway.close(hurry))?
         });

@@ -37,6 +37,8 @@ pub struct RouteView {
     pub busy: usize,
     /// At either end, for any reason.
     pub blocked: usize,
+    /// In service: idle or in a call, and neither blocked nor being reset.
+    pub usable: usize,
     pub traffic: Traffic,
 }
 
@@ -116,6 +118,11 @@ impl Exchange {
                     blocked: statuses
                         .iter()
                         .filter(|status| status.local.any() || status.remote.any())
+                        .count(),
+                    usable: statuses
+                        .iter()
+                        .filter(|status| !status.local.any() && !status.remote.any())
+                        .filter(|status| status.activity != Activity::Resetting)
                         .count(),
                     traffic: route.traffic.clone(),
                 }

@@ -1,14 +1,14 @@
-//! `calls` and `alarms`.
+//! `calls`.
 
 use enlace_exchange::CallView;
 
 use super::{Output, Usage};
 use crate::{
-    operations::{Gateway, Node, place::Place, view, view::CallRow},
-    text::{Table, clock_time, local_time, optional},
+    operations::{Gateway, Node, place::Place, view::CallRow},
+    text::{Table, clock_time, optional},
 };
 
-pub(super) async fn calls(
+pub(super) async fn show(
     gateway: &Gateway,
     route: Option<String>,
     output: Output,
@@ -41,17 +41,5 @@ pub(super) async fn calls(
             ]);
         }
         table.or("No calls.").to_string()
-    })?)
-}
-
-pub(super) async fn alarms(gateway: &Gateway, output: Output) -> anyhow::Result<String> {
-    let alarms = gateway.node.call(|node| node.alarms().cloned().collect::<Vec<_>>()).await?;
-    let zone = &gateway.configuration().exchange.time_zone;
-    Ok(output.render(&view::alarms(alarms), |alarms| {
-        let mut table = Table::new("SINCE|SOURCE|ALARM|DETAIL");
-        for alarm in alarms {
-            table.row([&local_time(alarm.since, zone), &alarm.source, alarm.alarm, &alarm.detail]);
-        }
-        table.or("No alarms.").to_string()
     })?)
 }
