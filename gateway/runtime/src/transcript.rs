@@ -39,11 +39,7 @@ impl Entry {
         match observation {
             Observation::Input(Input::Clock(_) | Input::Command(_))
             | Observation::Output(
-                Output::Connect(..)
-                | Output::Disconnect(..)
-                | Output::Step(..)
-                | Output::Saved(_)
-                | Output::Reply(_),
+                Output::Connect(..) | Output::Disconnect(..) | Output::Saved(_) | Output::Reply(_),
             ) => None,
             Observation::Input(input) => Some(Self::Input(input.clone())),
             Observation::Output(Output::Record(call)) => {

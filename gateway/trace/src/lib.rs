@@ -11,6 +11,8 @@ mod isup;
 mod ladder;
 mod narrator;
 mod sccp;
+mod scope;
+mod steps;
 mod summary;
 mod tup;
 
@@ -19,4 +21,6 @@ pub use enlace_tup::Dialect;
 pub use ladder::Ladder;
 pub use narrator::{Event, Narrator, Way, What, lose_track};
 pub use sccp::Transaction;
+pub use scope::{Scope, scope};
+pub use steps::{Steps, describe_step};
 pub use summary::{Field, Summary};

@@ -179,6 +179,15 @@ impl Narrator {
         }
     }
 
+    /// As [`Self::join_late`], for a circuit that is known by its name.
+    pub fn join_circuit_late(&mut self, name: &CircuitName) {
+        let is_r2 = |it: &&Route| it.name == name.route && matches!(it.protocol, Protocol::R2(_));
+        let mut circuits = self.routes.iter().filter(is_r2).flat_map(|route| &route.circuits);
+        if let Some(slot) = circuits.find(|it| it.cic == name.cic).and_then(|it| it.slot) {
+            self.join_late(slot);
+        }
+    }
+
     #[deny(clippy::wildcard_enum_match_arm)]
     pub fn input(&mut self, input: &Input) -> Option<Event> {
         match input {

@@ -22,18 +22,19 @@ const CYCLING: u64 = 16;
 /// caches.
 const TURN: Duration = Duration::from_millis(200);
 
-const SMALL: Layout = Layout {
+pub(super) const SMALL: Layout = Layout {
     exchanges: 1,
     prefixes: 10,
     triggers: 0,
     max_call_rate: None,
     national: None,
     checkpoints: true,
+    history: true,
 };
 const WIDE: Layout = Layout { exchanges: 10, ..SMALL };
 const LARGE: Layout = Layout { prefixes: 100_000, ..WIDE };
 
-fn holding(layout: Layout) -> anyhow::Result<Load> {
+pub(super) fn holding(layout: Layout) -> anyhow::Result<Load> {
     let mut load = Load::start(layout)?;
     load.hold(HELD * layout.exchanges)?;
     await_records(&load)?;
@@ -81,14 +82,23 @@ fn await_records(load: &Load) -> anyhow::Result<()> {
     }
 }
 
-fn finish(mut load: Load) -> anyhow::Result<()> {
+pub(super) fn finish(mut load: Load) -> anyhow::Result<()> {
     load.release_held()?;
     load.gateway.ensure_idle()
 }
 
-/// The gateways take turns, so that a machine whose speed wanders treats them alike.
 fn calls_per_cpu_second<const N: usize>(
     mut loads: [Load; N],
+    duration: Duration,
+) -> anyhow::Result<[f64; N]> {
+    let rates = measure_in_turns(&mut loads, duration)?;
+    loads.into_iter().try_for_each(finish)?;
+    Ok(rates)
+}
+
+/// The gateways take turns, so that a machine whose speed wanders treats them alike.
+pub(super) fn measure_in_turns<const N: usize>(
+    loads: &mut [Load; N],
     duration: Duration,
 ) -> anyhow::Result<[f64; N]> {
     let mut rates = [0.0; N];
@@ -96,18 +106,15 @@ fn calls_per_cpu_second<const N: usize>(
     let earlier = loads.each_ref().map(|load| load.counts().completed);
     let turns = duration.div_duration_f64(TURN).ceil() as u32;
     for _ in 0..turns {
-        for load in &mut loads {
+        for load in &mut *loads {
             let start = Instant::now();
             cycle(load, |_| start.elapsed() >= duration / turns)?;
         }
     }
-    for (((load, before), earlier), rate) in
-        loads.into_iter().zip(before).zip(earlier).zip(&mut rates)
-    {
-        await_records(&load)?;
+    for (((load, before), earlier), rate) in loads.iter().zip(before).zip(earlier).zip(&mut rates) {
+        await_records(load)?;
         let spent = load.gateway.cpu_time()? - before?;
         *rate = ((load.counts().completed - earlier) as f64 / spent.as_secs_f64()).round();
-        finish(load)?;
     }
     Ok(rates)
 }

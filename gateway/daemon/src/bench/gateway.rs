@@ -80,6 +80,11 @@ impl Gateway {
         format!("the gateway last logged: {}", log.lines().last().unwrap_or("nothing"))
     }
 
+    pub(super) fn status(&self) -> anyhow::Result<Value> {
+        let output = command(&self.folder, "status")?.arg("--json").output()?;
+        Ok(serde_json::from_slice(&output.stdout)?)
+    }
+
     pub(super) fn ensure_idle(&self) -> anyhow::Result<()> {
         let output = command(&self.folder, "circuits")?.arg("--json").output()?;
         let circuits: Vec<Value> = serde_json::Deserializer::from_slice(&output.stdout)

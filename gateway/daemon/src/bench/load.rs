@@ -40,6 +40,8 @@ pub(super) struct Layout {
     pub(super) national: Option<National>,
     /// Whether answered calls are saved, as they are by default.
     pub(super) checkpoints: bool,
+    /// The same for signalling.
+    pub(super) history: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -116,7 +118,8 @@ pub(super) struct Circuits {
 
 impl Layout {
     fn configuration(self, callers: &TcpListener, called: &TcpListener) -> anyhow::Result<String> {
-        let mut text = format!("[exchange]\npoint_code = {GATEWAY}\n");
+        let mut text = format!("history.enabled = {}\n", self.history);
+        writeln!(text, "[exchange]\npoint_code = {GATEWAY}")?;
         if !self.checkpoints {
             text += "resume_within = '0s'\n";
         }

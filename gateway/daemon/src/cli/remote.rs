@@ -1,4 +1,4 @@
-//! The commands that go to a running gateway.
+//! The commands that go to a running gateway, but for the forms of them that look into the past.
 
 use std::{
     fs::File,
@@ -12,7 +12,7 @@ use anyhow::Context;
 use super::ConfigFile;
 use crate::{
     config::Site,
-    control::{Command, Usage, client::Client},
+    control::{Command, Usage, client::Client, trace::recall},
 };
 
 pub(super) fn run(command: &Command, file: &ConfigFile) -> anyhow::Result<()> {
@@ -20,17 +20,27 @@ pub(super) fn run(command: &Command, file: &ConfigFile) -> anyhow::Result<()> {
         let answer = question.answer(&Site::of(&file.path()?)?)?;
         return Ok(io::stdout().write_all(answer.as_bytes())?);
     }
-    let client = Client::connect(&Site::state_dir(&file.path()?)?)?;
-    let file = command.capture_file().filter(|path| path.as_os_str() != "-");
-    if command.capture_file().is_some() && file.is_none() && io::stdout().is_terminal() {
+    let capture = command.capture_file().filter(|path| path.as_os_str() != "-");
+    if command.capture_file().is_some() && capture.is_none() && io::stdout().is_terminal() {
         Err(Usage("a capture cannot be shown on a terminal; name a file, or use a pipe".into()))?;
     }
-    let arguments = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
-    client.ask(&arguments.collect::<Vec<_>>(), || {
-        let out: Box<dyn Write> = match file {
+    let open = || -> anyhow::Result<Box<dyn Write>> {
+        Ok(match capture {
             Some(path) => Box::new(create_capture(path)?),
             None => Box::new(io::stdout().lock()),
-        };
+        })
+    };
+    if let Command::Trace(options) = command
+        && let Some(call) = options.call
+    {
+        let answer = recall(&Site::of(&file.path()?)?, call, options)?;
+        let mut out = open()?;
+        return out.write_all(&answer).and_then(|()| out.flush()).context("cannot write");
+    }
+    let client = Client::connect(&Site::state_dir(&file.path()?)?)?;
+    let arguments = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
+    client.ask(&arguments.collect::<Vec<_>>(), || {
+        let out = open()?;
         if let Command::Trace(_) = command {
             writeln!(io::stderr(), "Tracing; Ctrl-C stops it.").unwrap_or_default();
         }

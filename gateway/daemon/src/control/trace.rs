@@ -1,6 +1,7 @@
 //! `trace`.
 
 mod filter;
+mod past;
 
 use std::{io, path::PathBuf, sync::Arc, time::Duration};
 
@@ -14,11 +15,15 @@ use jiff::Timestamp;
 use serde_json::json;
 
 use self::filter::{Filter, concerns};
+pub(crate) use self::past::recall;
 use super::{Output, Reply, Usage};
-use crate::operations::{
-    Gateway, Node,
-    place::Place,
-    tap::{Backlog, Seen, Tap},
+use crate::{
+    history::CallAddress,
+    operations::{
+        Gateway, Node,
+        place::Place,
+        tap::{Backlog, Seen, Tap},
+    },
 };
 
 const INTERVAL: Duration = Duration::from_millis(50);
@@ -36,6 +41,9 @@ pub(crate) struct Options {
     /// Only calls whose calling or called number begins with these digits, on both their circuits
     #[arg(long, value_name = "DIGITS")]
     number: Option<Digits>,
+    /// Show one call from the history, by the run and id of its record; no gateway need be running
+    #[arg(long, value_name = "RUN/ID", conflicts_with_all = ["places", "number", "duration", "count"])]
+    pub(crate) call: Option<CallAddress>,
     /// Save a pcapng file; - writes it to standard output
     #[arg(long, value_name = "FILE", conflicts_with = "json")]
     pub(super) pcap: Option<PathBuf>,
@@ -54,7 +62,12 @@ pub(super) async fn follow(
     options: Options,
     reply: &Reply,
 ) -> anyhow::Result<()> {
-    let Options { places, number, pcap, duration, count, output } = options;
+    if let Some(call) = options.call {
+        let site = gateway.configuration().site();
+        let answer = tokio::task::spawn_blocking(move || recall(&site, call, &options)).await??;
+        return Ok(reply.send(answer).await?);
+    }
+    let Options { places, number, pcap, duration, count, output, call: _ } = options;
     let control_points = gateway.configuration().exchange.intelligent.control_points.clone();
     let resolve = move |node: &mut Node| {
         let one = |place: &Place| match control_points
@@ -71,7 +84,7 @@ pub(super) async fn follow(
     // The wall clock is read once, so that no event can be dated before the one that led to it.
     let began = enlace_runtime::timestamp(start);
     let time_of_day = |time: Time| began.checked_add(time - start).unwrap_or(began);
-    let mut tap = Tap::open(gateway, transcript::CAPACITY).await?;
+    let mut tap = Tap::open(gateway, transcript::CAPACITY).await?.with_steps();
     let mut form = match (pcap, output.json) {
         (Some(_), _) => Form::Capture(Box::new(CaptureWriter::new(Vec::new())?)),
         (None, true) => Form::Json,

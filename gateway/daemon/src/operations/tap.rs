@@ -6,14 +6,14 @@
 use std::sync::Arc;
 
 use enlace_common::{Msu, Time};
-use enlace_exchange::{CallRecord, CircuitName};
+use enlace_exchange::{CallRecord, CircuitName, Output};
 use enlace_mappings::Activity;
 use enlace_network::Direction;
 use enlace_runtime::{
     Stopped,
     transcript::{Entry, Position, Transcript},
 };
-use enlace_trace::{Event, Narrator, Way, What, lose_track};
+use enlace_trace::{Event, Narrator, Steps, Way, What, lose_track};
 use tokio::sync::watch;
 
 use super::{Gateway, Node};
@@ -45,6 +45,8 @@ pub(crate) struct Tap {
     found: Vec<(Position, Time, Arc<CallRecord>)>,
     configuration: watch::Receiver<Arc<Configuration>>,
     narrator: Narrator,
+    /// `None` if the reader has no use for the steps of calls.
+    steps: Option<Steps>,
 }
 
 impl Tap {
@@ -65,7 +67,13 @@ impl Tap {
         };
         let (position, time, transcript, in_use) = gateway.node.call(attach).await?;
         in_use.into_iter().for_each(|slot| narrator.join_late(slot));
-        Ok(Self { transcript, position, lag, time, found: Vec::new(), configuration, narrator })
+        let (found, steps) = (Vec::new(), None);
+        Ok(Self { transcript, position, lag, time, found, configuration, narrator, steps })
+    }
+
+    /// Also tells what the exchange itself does for each call.
+    pub(crate) fn with_steps(self) -> Self {
+        Self { steps: Some(Steps::default()), ..self }
     }
 
     /// Puts the state of some calls in progress among what is seen, in its proper order, unless
@@ -121,6 +129,7 @@ impl Tap {
         if position > self.position {
             seen.push((self.time, Seen::Gap(position.events_since(self.position))));
             lose_track(&mut self.narrator);
+            self.steps = self.steps.take().map(|_| Steps::default());
             self.found.retain(|&(at, ..)| at >= position);
             self.position = position;
         }
@@ -144,6 +153,7 @@ impl Tap {
     fn tell(&mut self, entry: Entry) -> Option<Seen> {
         let event = match entry {
             Entry::Call(call) => return Some(Seen::Call(call)),
+            Entry::Output(Output::Step(call, step)) => self.steps.as_mut()?.tell(call, &step),
             Entry::Output(output) => self.narrator.output(&output)?,
             Entry::Input(input) => self.narrator.input(&input)?,
             Entry::Message(Direction::Sent, msu) => self.narrator.message(&msu, Way::Sent),

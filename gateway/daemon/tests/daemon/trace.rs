@@ -16,15 +16,15 @@ fn trace(gateway: &Gateway, options: &str) -> Process {
     process
 }
 
-/// The route and the first word of each of so many events.
+/// The route and the first word of each of so many events, passing over the gateway's own steps.
 fn events(output: &mut Transcript, count: usize) -> Vec<String> {
-    let read = |_| {
+    let read = || {
         let event: Value = serde_json::from_str(&output.up_to("\n")).expect("JSON");
         let [route, text] =
-            ["route", "text"].map(|key| event[key].as_str().expect("text").to_owned());
+            ["route", "text"].map(|key| event[key].as_str().unwrap_or_default().to_owned());
         format!("{route} {}", text.split(' ').next().unwrap_or_default())
     };
-    (0..count).map(read).collect()
+    std::iter::repeat_with(read).filter(|event| !event.ends_with(" call")).take(count).collect()
 }
 
 #[test]
@@ -44,6 +44,7 @@ fn a_ladder_shows_a_call_and_filters_keep_to_their_route_circuit_or_number() {
         ["east", "enlace", "west"]
     );
     assert!(ladder.after("|<- west/").contains("IAM called=24001234"));
+    ladder.up_to("call 1: row for 2: east");
     assert!(traces[0].ends_well());
     assert_eq!(
         events(&mut route, 6),
@@ -92,14 +93,14 @@ fn a_trace_that_is_not_read_loses_events_and_no_call() {
     west.call_many(2500);
     let mut output = stalled.output();
     output.up_to("events left out");
-    // A call is five messages on each of its two circuits.
+    // A call is five messages on each of its two circuits, the taking and leaving of each, and a row.
     until("every event to be shown or counted", || {
         let count = |line: &str| {
             let event: Value = serde_json::from_str(line).ok()?;
             let lost = event["text"].as_str()?.split_once(" events left out");
             lost.map_or(Some(1), |(count, _)| count.parse().ok())
         };
-        (output.all().lines().filter_map(count).sum::<usize>() == 25_000).then_some(())
+        (output.all().lines().filter_map(count).sum::<usize>() == 37_500).then_some(())
     });
 }
 

@@ -1,0 +1,69 @@
+//! When and where one call took place, for finding its signalling.
+
+use std::path::Path;
+
+use enlace_common::Cic;
+use enlace_exchange::{CallId, CircuitName};
+use jiff::Timestamp;
+use rusqlite::{Connection, OptionalExtension, Row};
+
+use super::{StoreError, reader::Reader, rows::CALL_BITS};
+
+#[derive(Debug, Clone)]
+pub(crate) struct Whereabouts {
+    pub(crate) run_started_at: Timestamp,
+    /// A call has no record until it is answered or released.
+    pub(crate) record: Option<Outline>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Outline {
+    pub(crate) started_at: Timestamp,
+    pub(crate) answered_at: Option<Timestamp>,
+    /// Of a call that was cut short, when it was last known to be up.
+    pub(crate) ended_at: Option<Timestamp>,
+    pub(crate) incoming: Option<CircuitName>,
+    pub(crate) outgoing: Option<CircuitName>,
+}
+
+/// `None` if the database has no such run.
+pub(crate) fn locate(
+    state_dir: &Path,
+    run: u32,
+    call: CallId,
+) -> Result<Option<Whereabouts>, StoreError> {
+    let Some(mut reader) = Reader::open(state_dir)? else { return Ok(None) };
+    let serial = i64::try_from(i128::from(run) << CALL_BITS | i128::from(call.0)).ok();
+    let serial = serial.filter(|_| call.0 >> CALL_BITS == 0);
+    reader.read(|connection: &Connection| -> rusqlite::Result<_> {
+        let sql = "SELECT started_at FROM runs WHERE run = ?";
+        let started = connection.query_row(sql, [run], |row| time(row, 0)).optional()?;
+        let sql = "SELECT started_at, answered_at,
+                coalesce(released_at, iif(cut_short, coalesce(answered_at, started_at) + duration_ms, NULL)),
+                incoming_route, incoming_circuit, outgoing_route, outgoing_circuit
+            FROM calls WHERE serial = ?";
+        let record = connection.query_row(sql, [serial], outline).optional()?;
+        Ok(started.flatten().map(|run_started_at| Whereabouts { run_started_at, record }))
+    })
+}
+
+fn outline(row: &Row<'_>) -> rusqlite::Result<Outline> {
+    Ok(Outline {
+        started_at: time(row, 0)?.unwrap_or_default(),
+        answered_at: time(row, 1)?,
+        ended_at: time(row, 2)?,
+        incoming: circuit(row, 3)?,
+        outgoing: circuit(row, 5)?,
+    })
+}
+
+fn time(row: &Row<'_>, column: usize) -> rusqlite::Result<Option<Timestamp>> {
+    Ok(row.get::<_, Option<i64>>(column)?.and_then(|it| Timestamp::from_millisecond(it).ok()))
+}
+
+fn circuit(row: &Row<'_>, column: usize) -> rusqlite::Result<Option<CircuitName>> {
+    let (route, cic): (Option<String>, Option<u16>) = (row.get(column)?, row.get(column + 1)?);
+    Ok(route
+        .zip(cic.and_then(Cic::new))
+        .map(|(route, cic)| CircuitName { route: route.into(), cic }))
+}
