@@ -30,7 +30,7 @@ const MODULES: &[(&str, Order)] = &[
             &["audit", "rights", "text", "wait"],
             &["config", "keeper"],
             &["records"],
-            &["checkpoints", "logbook"],
+            &["checkpoints", "history", "logbook"],
             &["operations"],
             &["console", "control"],
             &["serial"],

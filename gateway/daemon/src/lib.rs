@@ -12,6 +12,7 @@
 //! | `records` | keeps calls in the database, and reads them back |
 //! | `checkpoints` | keeps answered calls for the next start |
 //! | `logbook` | keeps alarms and orders |
+//! | `history` | keeps every call's signalling, and finds one call's again |
 //! | `operations` | what can be seen of a running gateway and done to it |
 //! | `control`, `console` | the commands and their socket; the web page and the metrics |
 //! | `serial` | maintenance terminals and printers |
@@ -29,6 +30,7 @@ mod console;
 mod control;
 mod demo;
 mod facade;
+mod history;
 #[doc(hidden)]
 pub mod keeper;
 mod logbook;

@@ -146,7 +146,8 @@ fn blocks_of_either_end_stay_and_one_that_is_no_longer_wanted_is_lifted() {
 #[test]
 fn a_call_that_cannot_be_taken_back_has_its_circuits_reset() {
     let moved = Loss::Circuit(CircuitName { route: "b".into(), cic: Cic::masked(1) });
-    let cases: [(u64, fn(&mut Config), Loss); 5] = [
+    type Edit = fn(&mut Config);
+    let cases: [(u64, Edit, Loss); 5] = [
         (121, |_| {}, Loss::TooOld),
         (0, |config| config.resume_within = Duration::ZERO, Loss::TooOld),
         (1, |config| _ = route_mut(config, "b").circuits.remove(0), moved.clone()),

@@ -14,7 +14,7 @@ use super::{
     figure,
     load::Layout,
 };
-use crate::history::{self, CallAddress};
+use crate::{history, records::CallName};
 
 pub(super) fn cost(duration: Duration) -> anyhow::Result<Vec<Figure>> {
     let mut loads = [holding(Layout { history: false, ..SMALL })?, holding(SMALL)?];
@@ -24,7 +24,7 @@ pub(super) fn cost(duration: Duration) -> anyhow::Result<Vec<Figure>> {
     ensure!(dropped == 0, "{dropped} events were not kept");
 
     let search = |id| {
-        let (call, start) = (CallAddress { run: 1, id: CallId(id) }, Instant::now());
+        let (call, start) = (CallName { run: 1, id: CallId(id) }, Instant::now());
         let ladder = history::ladder(&load.gateway.folder().join("state"), call)?;
         anyhow::Ok((ladder, start.elapsed().as_secs_f64() * 1000.0))
     };

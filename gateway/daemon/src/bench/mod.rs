@@ -5,6 +5,7 @@
 
 mod calls;
 mod gateway;
+mod history;
 mod load;
 mod national;
 mod peer;
@@ -36,6 +37,8 @@ pub(crate) enum Benchmark {
     Scale,
     /// What it costs to save each answered call for the next start
     Checkpoints,
+    /// What it costs to keep every call's signalling
+    History,
     /// A start after kill -9, with 19,000 calls to take back
     Resume,
     /// Delay through the gateway at 5,000 calls a second
@@ -79,6 +82,7 @@ impl Benchmark {
             Self::Calls => calls::throughput(lasting(2500)),
             Self::Scale => calls::scale(lasting(2500)),
             Self::Checkpoints => calls::checkpoints(lasting(2500)),
+            Self::History => history::cost(lasting(2500)),
             Self::Resume => calls::resume(),
             Self::Delay => calls::delay(lasting(2000)),
             Self::Overload => calls::overload(lasting(2000)),

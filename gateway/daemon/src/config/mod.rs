@@ -14,6 +14,7 @@ mod error;
 mod exchange;
 mod expectations;
 mod files;
+mod history;
 mod idle_keys;
 mod intelligent;
 pub mod limits;
@@ -55,6 +56,7 @@ pub(crate) use self::{
     encoding::decode,
     expectations::{Expectation, Fate},
     files::SourceFile,
+    history::HistorySettings,
     local_time::local_time,
     routes::{BEARERS, NATURES},
     tree::none_of,
@@ -81,6 +83,7 @@ const SECTIONS: &[&str] = &[
     "triggers",
     "announcements",
     "records",
+    "history",
     "console",
     "serial",
 ];
@@ -149,6 +152,7 @@ pub struct Configuration {
     /// How long a stop waits for calls to end.
     pub shutdown_wait: Duration,
     pub records: RecordSettings,
+    pub(crate) history: HistorySettings,
     pub console: Option<ConsoleSettings>,
     pub serial: Vec<SerialSettings>,
     /// What is allowed, but is unlikely to be what was meant.
@@ -195,6 +199,7 @@ impl Configuration {
         let dial_plan = std::mem::take(&mut self.exchange.dial_plan);
         let mut config = self.exchange.clone();
         config.dial_plan = dial_plan;
+        config.tells_steps = self.history.enabled;
         config
     }
 
@@ -260,6 +265,7 @@ impl Configuration {
             exchange,
             shutdown_wait: shutdown_wait.unwrap_or(SHUTDOWN_WAIT),
             records: daemon::records(root),
+            history: history::read(root),
             console: root.read("console", daemon::console),
             serial: daemon::serial_ports(root, folder(path)),
             warnings: Vec::new(),

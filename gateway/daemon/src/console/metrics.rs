@@ -278,7 +278,12 @@ impl Reading {
             let causes = it.traffic.outgoing_causes.iter();
             causes.map(|(cause, &count)| (cause.0.to_string(), count)).collect()
         });
-        out.family(Counter, "seizures_released", "Outgoing seizures by their Q.850 cause.", causes)?;
+        out.family(
+            Counter,
+            "seizures_released",
+            "Outgoing seizures by their Q.850 cause.",
+            causes,
+        )?;
         let overflow = each(|it| it.traffic.overflow);
         out.family(Counter, "calls_overflowed", "Calls that found no circuit here.", overflow)?;
         let conversation = split("direction", |RouteView { traffic, .. }| {

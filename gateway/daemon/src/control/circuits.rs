@@ -42,7 +42,8 @@ pub(super) async fn show(
 }
 
 fn table(rows: &[CircuitRow]) -> String {
-    let mut table = Table::new("CIRCUIT|SLOT|ACTIVITY|STATE|LOCAL BLOCKS|REMOTE BLOCKS|>CALL|REASON");
+    let mut table =
+        Table::new("CIRCUIT|SLOT|ACTIVITY|STATE|LOCAL BLOCKS|REMOTE BLOCKS|>CALL|REASON");
     for row in rows {
         let slot = row.span.as_ref().zip(row.timeslot);
         let draining = if row.draining { ", draining" } else { "" };

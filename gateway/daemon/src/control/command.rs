@@ -10,8 +10,8 @@ use super::{
     gaps::{self, GapOrder},
     logbook::{Acknowledge, Alarms, Extract},
     records::Query,
-    restart::RestartOrder,
     report::Report,
+    restart::RestartOrder,
     target::{LinkName, Target},
     trace::Options,
 };

@@ -64,7 +64,8 @@ impl Question {
         let (Self::Alarms(extract) | Self::Orders(extract)) = self;
         let (Extract { times, last, output }, folder) = (extract, &site.state_dir);
         let period = times.period(site)?;
-        let limit = (!output.json && last.is_none() && period.since.is_none()).then_some(TABLE_ROWS);
+        let limit =
+            (!output.json && last.is_none() && period.since.is_none()).then_some(TABLE_ROWS);
         let selection = Selection { period, last: last.or(limit) };
         let show = |table: Table, rows: usize| match limit {
             Some(limit) if rows == limit as usize => {
@@ -120,7 +121,10 @@ fn past_orders(entries: &[OrderEntry], site: &Site) -> Table {
     table.or("No orders.")
 }
 
-pub(super) async fn alarms(gateway: &Gateway, Alarms { history, extract }: Alarms) -> anyhow::Result<String> {
+pub(super) async fn alarms(
+    gateway: &Gateway,
+    Alarms { history, extract }: Alarms,
+) -> anyhow::Result<String> {
     if history {
         return Question::Alarms(extract).ask(gateway).await;
     }
@@ -128,8 +132,16 @@ pub(super) async fn alarms(gateway: &Gateway, Alarms { history, extract }: Alarm
     Ok(extract.output.render(&gateway.alarms().await?, |alarms| {
         let mut table = Table::new("SINCE|SEVERITY|SOURCE|ALARM|DETAIL|ACKNOWLEDGED");
         for alarm in alarms {
-            let (since, by) = (local_time(alarm.since, zone), acknowledger(alarm.acknowledged.as_ref()));
-            table.row([&since, alarm.severity.name(), &alarm.source, alarm.alarm, &alarm.detail, &by]);
+            let (since, by) =
+                (local_time(alarm.since, zone), acknowledger(alarm.acknowledged.as_ref()));
+            table.row([
+                &since,
+                alarm.severity.name(),
+                &alarm.source,
+                alarm.alarm,
+                &alarm.detail,
+                &by,
+            ]);
         }
         table.drop_last_column_if_empty();
         table.or("No alarms.").to_string()
@@ -163,18 +175,30 @@ impl std::fmt::Display for Acknowledge {
 
 impl Acknowledge {
     fn names(&self, alarm: &Alarm) -> bool {
-        let (source, wanted) = (alarm.source.to_string().to_lowercase(), self.source.join(" ").to_lowercase());
+        let (source, wanted) =
+            (alarm.source.to_string().to_lowercase(), self.source.join(" ").to_lowercase());
         self.alarm.as_ref().is_none_or(|name| name.eq_ignore_ascii_case(alarm.name))
             && (wanted.is_empty() || source == wanted || source.ends_with(&format!(" {wanted}")))
     }
 
-    pub(super) fn give(&self, node: &Node, logbook: &Logbook, by: String) -> anyhow::Result<String> {
+    pub(super) fn give(
+        &self,
+        node: &Node,
+        logbook: &Logbook,
+        by: String,
+    ) -> anyhow::Result<String> {
         let word = Acknowledgement { at: Timestamp::now(), by, note: self.note.clone() };
         let alarms: Vec<_> = node.alarms().filter(|alarm| self.names(alarm)).collect();
         let name = || printable(&[self.alarm.as_slice(), &self.source].concat().join(" "));
-        ensure!(self.all || !alarms.is_empty(), "no alarm `{}` stands; `alarms` lists those that do", name());
+        ensure!(
+            self.all || !alarms.is_empty(),
+            "no alarm `{}` stands; `alarms` lists those that do",
+            name()
+        );
         alarms.iter().for_each(|alarm| logbook.acknowledge(alarm, word.clone()));
         let done = serde_json::json!({ "acknowledged": alarms.len() });
-        Ok(self.output.render(&[done], |_| format!("Acknowledged {}.\n", count(alarms.len(), "alarm")))?)
+        Ok(self
+            .output
+            .render(&[done], |_| format!("Acknowledged {}.\n", count(alarms.len(), "alarm")))?)
     }
 }

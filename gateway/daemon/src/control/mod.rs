@@ -15,12 +15,12 @@ mod logbook;
 mod orders;
 mod past;
 pub(crate) mod records;
-mod restart;
 pub(crate) mod report;
+mod restart;
 pub(crate) mod socket;
 mod status;
 mod target;
-mod trace;
+pub(crate) mod trace;
 pub(crate) mod trial;
 
 use std::{

@@ -66,7 +66,8 @@ pub(super) async fn give(
         }
         Order::Acknowledge(order) => {
             let (command, logbook, by) = (order.to_string(), gateway.logbook.clone(), who.clone());
-            return logged(gateway, command, who, move |node, _| order.give(node, &logbook, by)).await;
+            return logged(gateway, command, who, move |node, _| order.give(node, &logbook, by))
+                .await;
         }
         Order::ConfirmClock { output } => {
             let (records, zone) =
@@ -107,7 +108,9 @@ pub(super) async fn give(
                 _ => {}
             }
         }
-        Ok(order.output.render(&done, |done| done.iter().map(|it| it.sentence(action)).collect())?)
+        Ok(order
+            .output
+            .render(&done, |done| done.iter().map(|it| it.sentence(action)).collect())?)
     };
     let answer = logged(gateway, command, who, act).await?;
     if changes_blocks {

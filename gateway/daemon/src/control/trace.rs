@@ -18,12 +18,12 @@ use self::filter::{Filter, concerns};
 pub(crate) use self::past::recall;
 use super::{Output, Reply, Usage};
 use crate::{
-    history::CallAddress,
     operations::{
         Gateway, Node,
         place::Place,
         tap::{Backlog, Seen, Tap},
     },
+    records::CallName,
 };
 
 const INTERVAL: Duration = Duration::from_millis(50);
@@ -43,7 +43,7 @@ pub(crate) struct Options {
     number: Option<Digits>,
     /// Show one call from the history, by the run and id of its record; no gateway need be running
     #[arg(long, value_name = "RUN/ID", conflicts_with_all = ["places", "number", "duration", "count"])]
-    pub(crate) call: Option<CallAddress>,
+    pub(crate) call: Option<CallName>,
     /// Save a pcapng file; - writes it to standard output
     #[arg(long, value_name = "FILE", conflicts_with = "json")]
     pub(super) pcap: Option<PathBuf>,

@@ -30,9 +30,9 @@ use jiff::Timestamp;
 use self::recorder::Recorder;
 pub(crate) use self::{
     follower::CallLadder,
-    search::{CallAddress, LadderError, ladder},
+    search::{LadderError, ladder},
 };
-use crate::{config::Configuration, records::Origins};
+use crate::{config::Configuration, records::Queue};
 
 /// The folder, in the state directory.
 const FOLDER: &str = "history";
@@ -66,13 +66,13 @@ impl History {
     pub(crate) fn open(
         configuration: &Arc<Configuration>,
         run_started_at: Timestamp,
-        origins: Origins,
+        records: Queue,
     ) -> io::Result<(Self, Recorder)> {
         let state = State { configuration: configuration.clone(), refusal: None, overflowed: None };
         let (reconfigured, dropped) = Default::default();
         let history = Self(Arc::new(Shared { state: Mutex::new(state), reconfigured, dropped }));
         let queue = writer::spawn(history.clone(), run_started_at)?;
-        Ok((history.clone(), Recorder::new(history, queue, origins)))
+        Ok((history.clone(), Recorder::new(history, queue, records)))
     }
 
     pub(crate) fn configure(&self, configuration: &Arc<Configuration>) {

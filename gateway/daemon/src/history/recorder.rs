@@ -15,7 +15,7 @@ use super::{
     format::{self, Entry, Head, Legend, Message, Place, Way},
     writer::{Block, Queue},
 };
-use crate::records::Origins;
+use crate::records;
 
 /// A block is handed over once it has this many octets,
 pub(super) const BLOCK: usize = 64 << 10;
@@ -25,7 +25,8 @@ const AGE: Duration = Duration::from_millis(50);
 pub(crate) struct Recorder {
     history: History,
     queue: Queue,
-    origins: Origins,
+    /// They know the run in which a call that was taken back began.
+    records: records::Queue,
     enabled: bool,
     legend: Arc<Legend>,
     /// It names R2 signals, and so follows them even while nothing is kept.
@@ -41,12 +42,12 @@ pub(crate) struct Recorder {
 }
 
 impl Recorder {
-    pub(super) fn new(history: History, queue: Queue, origins: Origins) -> Self {
+    pub(super) fn new(history: History, queue: Queue, records: records::Queue) -> Self {
         let configuration = history.configuration();
         Self {
             history,
             queue,
-            origins,
+            records,
             enabled: configuration.history.enabled,
             legend: Arc::new(Legend::default().updated(&configuration)),
             narrator: Narrator::new(&configuration.exchange),
@@ -98,7 +99,7 @@ impl Recorder {
             }
             _ => {}
         }
-        let origin = || self.origins.get(&call).map_or(0, |run| run.as_millisecond());
+        let origin = || self.records.origins().get(&call).map_or(0, |run| run.as_millisecond());
         if let Some(step) = format::Step::of(step, origin) {
             self.add(Entry::Step(call.0, step));
         }

@@ -1,12 +1,10 @@
 //! Finding a call's ladder from its run and number.
 
 use std::{
-    fmt, fs, io,
+    fs, io,
     path::{Path, PathBuf},
-    str::FromStr,
 };
 
-use enlace_exchange::CallId;
 use jiff::Timestamp;
 
 use super::{
@@ -16,48 +14,22 @@ use super::{
     leg::Leg,
     segments::{self, Segment, unless_gone},
 };
-use crate::records::{self, StoreError, Whereabouts};
-
-/// A call as the records name it, as in `3/1207`.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct CallAddress {
-    pub(crate) run: u32,
-    pub(crate) id: CallId,
-}
-
-impl FromStr for CallAddress {
-    type Err = &'static str;
-
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let parse = |(run, id): (&str, &str)| {
-            Some(Self { run: run.parse().ok()?, id: CallId(id.parse().ok()?) })
-        };
-        text.split_once('/')
-            .and_then(parse)
-            .ok_or("expected the `run` and `id` of a record, as in 3/1207")
-    }
-}
-
-impl fmt::Display for CallAddress {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}/{}", self.run, self.id)
-    }
-}
+use crate::records::{self, CallName, StoreError, Whereabouts};
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum LadderError {
     #[error("there is no call {0}: the records have no run {run}", run = .0.run)]
-    UnknownRun(CallAddress),
+    UnknownRun(CallName),
     #[error("there is no call {0} in the records or in the history")]
-    UnknownCall(CallAddress),
+    UnknownCall(CallName),
     #[error(
         "the signalling of call {0} has expired, or was never kept: the history has nothing so old"
     )]
-    Expired(CallAddress),
+    Expired(CallName),
     #[error(
         "the signalling of call {0} was not kept: the history was off, failing or damaged at the time"
     )]
-    NotKept(CallAddress),
+    NotKept(CallName),
     #[error("cannot read the records: {0}")]
     Records(StoreError),
     #[error("cannot read {path}: {1}", path = .0.display())]
@@ -66,14 +38,14 @@ pub(crate) enum LadderError {
 
 /// The signalling of a call, past or in progress, whether or not a gateway is running. It blocks,
 /// and lacks what happened in the last [`LAG`](super::LAG).
-pub(crate) fn ladder(state_dir: &Path, call: CallAddress) -> Result<CallLadder, LadderError> {
-    let found = records::locate(state_dir, call.run, call.id).map_err(LadderError::Records)?;
+pub(crate) fn ladder(state_dir: &Path, call: CallName) -> Result<CallLadder, LadderError> {
+    let found = records::locate(state_dir, call).map_err(LadderError::Records)?;
     search(state_dir, call, found.ok_or(LadderError::UnknownRun(call))?)
 }
 
 pub(super) fn search(
     state_dir: &Path,
-    call: CallAddress,
+    call: CallName,
     Whereabouts { run_started_at, record }: Whereabouts,
 ) -> Result<CallLadder, LadderError> {
     let (folder, run, id) = (state_dir.join(FOLDER), run_started_at.as_millisecond(), call.id.0);

@@ -10,7 +10,7 @@ use jiff::Timestamp;
 use tempfile::TempDir;
 
 use super::{
-    CallAddress, FOLDER, LadderError,
+    FOLDER, LadderError,
     format::{self, Entry, Head, Legend, Message, Place, Route, Step, System, Way, Way::*},
     search::search,
     segments,
@@ -18,7 +18,7 @@ use super::{
 };
 use crate::{
     config::HistorySettings,
-    records::{Outline, Whereabouts},
+    records::{CallName, Outline, Whereabouts},
 };
 
 const WEST: Place<'_> = Place { route: "west", cic: 5 };
@@ -122,7 +122,7 @@ impl Log {
             incoming: Some(WEST.name()),
             outgoing: None,
         });
-        let call = CallAddress { run: 1, id: CallId(id) };
+        let call = CallName { run: 1, id: CallId(id) };
         let ladder =
             search(self.folder.path(), call, Whereabouts { run_started_at: at(run), record })?;
         let word = |(_, event): &(_, enlace_trace::Event)| {

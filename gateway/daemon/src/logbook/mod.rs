@@ -47,7 +47,11 @@ pub(crate) enum LogbookError {
 #[derive(Debug, Clone)]
 enum Change {
     /// An alarm was raised, or its detail changed.
-    Raised { key: Key, detail: String, at: Timestamp },
+    Raised {
+        key: Key,
+        detail: String,
+        at: Timestamp,
+    },
     Cleared(Key, Timestamp),
     Acknowledged(Key, Acknowledgement),
     /// An order, or more of its outcome.

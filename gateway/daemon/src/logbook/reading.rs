@@ -71,7 +71,8 @@ pub(crate) fn alarms(
     state_dir: &Path,
     selection: Selection,
 ) -> Result<Vec<AlarmEntry>, LogbookError> {
-    let sql = "SELECT * FROM alarms WHERE (cleared_at IS NULL OR cleared_at >= ?1) AND raised_at < ?2
+    let sql =
+        "SELECT * FROM alarms WHERE (cleared_at IS NULL OR cleared_at >= ?1) AND raised_at < ?2
         ORDER BY id DESC LIMIT ?3";
     select(state_dir, sql, selection, |row| {
         Ok(AlarmEntry {

@@ -39,7 +39,10 @@ fn each_time_that_an_alarm_stood_is_found_by_any_period_that_it_touched() {
     work.write();
 
     let all = past_alarms(folder.path(), Selection::default()).unwrap();
-    assert_eq!((&*all[0].detail, all[0].last_detail.as_deref()), ("the line is down", Some("aligning")));
+    assert_eq!(
+        (&*all[0].detail, all[0].last_detail.as_deref()),
+        ("the line is down", Some("aligning"))
+    );
     assert_eq!((all[1].severity, &all[1].last_detail), (Severity::Major, &None));
     let during = |since, until| {
         times(folder.path(), Period { since: Some(at(since)), until: Some(at(until)) })

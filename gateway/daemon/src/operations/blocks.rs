@@ -130,7 +130,8 @@ type Line<'a> = (String, Cics, Option<&'a str>);
 /// Fails with the number of a line, and what is wrong with it.
 fn parse(text: &str) -> Result<Vec<Line<'_>>, (usize, String)> {
     let lines = text.lines().map(|line| line.split_once('#').unwrap_or((line, "")));
-    let lines = lines.zip(1..).map(|((line, comment), number)| (line.trim(), comment.trim(), number));
+    let lines =
+        lines.zip(1..).map(|((line, comment), number)| (line.trim(), comment.trim(), number));
     let mut lines = lines.filter(|(line, ..)| !line.is_empty());
     let (heading, _, number) = lines.next().unwrap_or(("", "", 1));
     if !heading.to_lowercase().split_whitespace().eq(HEADING.split(' ')) {

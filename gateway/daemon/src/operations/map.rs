@@ -25,19 +25,24 @@ pub(crate) struct CircuitRow {
     pub(crate) reason: Option<Arc<str>>,
 }
 
-pub(crate) fn rows(circuits: Vec<CircuitView>, spans: &[SpanReport], blocks: &blocks::Blocks) -> Vec<CircuitRow> {
+pub(crate) fn rows(
+    circuits: Vec<CircuitView>,
+    spans: &[SpanReport],
+    blocks: &blocks::Blocks,
+) -> Vec<CircuitRow> {
     let names: BTreeMap<_, Arc<str>> =
         spans.iter().map(|span| (span.id, (*span.settings.name).into())).collect();
-    let row = |CircuitView { name, slot, status, call, draining, blocked_by_order, .. }| CircuitRow {
-        reason: blocks.reason(&name.route, name.cic).filter(|_| blocked_by_order),
-        route: name.route,
-        cic: name.cic,
-        span: slot.and_then(|slot| names.get(&slot.span).cloned()),
-        timeslot: slot.map(|slot| slot.timeslot),
-        status,
-        call,
-        draining,
-    };
+    let row =
+        |CircuitView { name, slot, status, call, draining, blocked_by_order, .. }| CircuitRow {
+            reason: blocks.reason(&name.route, name.cic).filter(|_| blocked_by_order),
+            route: name.route,
+            cic: name.cic,
+            span: slot.and_then(|slot| names.get(&slot.span).cloned()),
+            timeslot: slot.map(|slot| slot.timeslot),
+            status,
+            call,
+            draining,
+        };
     circuits.into_iter().map(row).collect()
 }
 

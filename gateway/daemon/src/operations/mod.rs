@@ -8,6 +8,7 @@ pub(crate) mod changes;
 pub(crate) mod drain;
 pub(crate) mod gaps;
 pub(crate) mod generations;
+pub(crate) mod history;
 pub(crate) mod map;
 pub(crate) mod memory;
 pub(crate) mod place;
@@ -39,6 +40,7 @@ use self::{
 use crate::{
     checkpoints::{Checkpoints, Recovery},
     config::Configuration,
+    history::History,
     logbook::Logbook,
     records::Queue,
 };
@@ -63,6 +65,7 @@ pub(crate) struct State {
     pub(crate) logbook: Logbook,
     pub(crate) blocks: Blocks,
     pub(crate) checkpoints: Checkpoints,
+    pub(crate) history: History,
     pub(crate) recovery: Recovery,
     pub(crate) intake: Intake,
 }
@@ -85,6 +88,7 @@ pub(crate) struct Gateway {
     pub(crate) logbook: Logbook,
     pub(crate) blocks: Blocks,
     pub(crate) checkpoints: Checkpoints,
+    pub(crate) history: History,
     recovery: Recovery,
     started: Time,
     console: Option<SocketAddr>,
@@ -94,7 +98,7 @@ impl Gateway {
     pub(crate) fn new(
         node: Handle<Exchange>,
         running: Generation,
-        State { records, logbook, blocks, checkpoints, recovery, intake }: State,
+        State { records, logbook, blocks, checkpoints, history, recovery, intake }: State,
         console: Option<SocketAddr>,
     ) -> Self {
         Self {
@@ -110,6 +114,7 @@ impl Gateway {
             logbook,
             blocks,
             checkpoints,
+            history,
             recovery,
             started: enlace_runtime::now(),
             console,

@@ -16,8 +16,8 @@ use super::{
     memory, transition,
 };
 use crate::{
-    logbook,
     config::{ConfigError, Configuration},
+    logbook,
     text::count,
 };
 
@@ -144,7 +144,9 @@ impl Gateway {
         let task = tokio::spawn(async move {
             let entry = gateway.logbook.order(&who, order);
             let refusal = |error: &anyhow::Error| {
-                entry.refuse(format!("reload is refused, and the old configuration stands: {error}"));
+                entry.refuse(format!(
+                    "reload is refused, and the old configuration stands: {error}"
+                ));
             };
             gateway.ensure_no_restart().inspect_err(refusal)?;
             let mut generations = gateway.changing.lock().await;

@@ -126,7 +126,12 @@ impl Gateway {
             return Err(refuse("another restart is under way"));
         }
         let (reply, outcome) = oneshot::channel();
-        drop(requests.try_send(Request { order, entry: entry.clone(), reply, gateway: self.clone() }));
+        drop(requests.try_send(Request {
+            order,
+            entry: entry.clone(),
+            reply,
+            gateway: self.clone(),
+        }));
         outcome.await.unwrap_or_else(|_| {
             self.restarts.is_under_way.store(false, Ordering::Relaxed);
             Err(refuse(stopping))

@@ -36,6 +36,8 @@ pub(crate) struct Status {
     /// The calls that this start took back from the last process, and those that it could not.
     pub(crate) calls_resumed: usize,
     pub(crate) calls_lost: usize,
+    /// The events of signalling that could not be kept.
+    pub(crate) history_dropped: u64,
     pub(crate) routes: Vec<RouteView>,
     pub(crate) spans: Vec<SpanRow>,
     pub(crate) links: Vec<LinkRow>,
@@ -242,6 +244,7 @@ impl Gateway {
         };
         let name = self.configuration().name.clone();
         let (calls_resumed, calls_lost) = (self.recovery.resumed, self.recovery.lost);
+        let history_dropped = self.history.dropped();
         let (started, records) = (self.started, self.records.counts());
         let console = self.console.map(|address| format!("http://{address}/"));
         let look = move |node: &mut Node| {
@@ -259,6 +262,7 @@ impl Gateway {
                 records,
                 calls_resumed,
                 calls_lost,
+                history_dropped,
                 routes: exchange.routes(node.now()).collect(),
                 spans: spans.iter().map(span_row).collect(),
                 links: network.links().map(|link| link_row(link, &spans)).collect(),

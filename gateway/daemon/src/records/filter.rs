@@ -3,6 +3,7 @@
 use std::{fmt, str::FromStr};
 
 use enlace_common::{Cause, Cic, Digits, InvalidValue};
+use enlace_exchange::CallId;
 use jiff::{Span, Timestamp, civil::DateTime, tz::TimeZone};
 
 use super::rows::CALL_BITS;
@@ -71,12 +72,12 @@ impl Period {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct CallName {
     pub(crate) run: u32,
-    pub(crate) id: u64,
+    pub(crate) id: CallId,
 }
 
 impl CallName {
     pub(super) fn serial(self) -> i64 {
-        i64::from(self.run) << CALL_BITS | self.id as i64
+        i64::from(self.run) << CALL_BITS | self.id.0 as i64
     }
 }
 
@@ -86,7 +87,10 @@ impl FromStr for CallName {
     fn from_str(text: &str) -> Result<Self, InvalidValue> {
         let name = text.split_once('/').and_then(|(run, id)| {
             let run = run.parse::<u32>().ok().filter(|run| run >> (63 - CALL_BITS) == 0)?;
-            Some(Self { run, id: id.parse::<u64>().ok().filter(|id| id >> CALL_BITS == 0)? })
+            Some(Self {
+                run,
+                id: CallId(id.parse::<u64>().ok().filter(|id| id >> CALL_BITS == 0)?),
+            })
         });
         name.ok_or_else(|| InvalidValue::new("a call's run and id, as in 3/1207", text))
     }

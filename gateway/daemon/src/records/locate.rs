@@ -3,11 +3,11 @@
 use std::path::Path;
 
 use enlace_common::Cic;
-use enlace_exchange::{CallId, CircuitName};
+use enlace_exchange::CircuitName;
 use jiff::Timestamp;
 use rusqlite::{Connection, OptionalExtension, Row};
 
-use super::{StoreError, reader::Reader, rows::CALL_BITS};
+use super::{CallName, StoreError, reader::Reader};
 
 #[derive(Debug, Clone)]
 pub(crate) struct Whereabouts {
@@ -27,22 +27,16 @@ pub(crate) struct Outline {
 }
 
 /// `None` if the database has no such run.
-pub(crate) fn locate(
-    state_dir: &Path,
-    run: u32,
-    call: CallId,
-) -> Result<Option<Whereabouts>, StoreError> {
+pub(crate) fn locate(state_dir: &Path, call: CallName) -> Result<Option<Whereabouts>, StoreError> {
     let Some(mut reader) = Reader::open(state_dir)? else { return Ok(None) };
-    let serial = i64::try_from(i128::from(run) << CALL_BITS | i128::from(call.0)).ok();
-    let serial = serial.filter(|_| call.0 >> CALL_BITS == 0);
     reader.read(|connection: &Connection| -> rusqlite::Result<_> {
         let sql = "SELECT started_at FROM runs WHERE run = ?";
-        let started = connection.query_row(sql, [run], |row| time(row, 0)).optional()?;
+        let started = connection.query_row(sql, [call.run], |row| time(row, 0)).optional()?;
         let sql = "SELECT started_at, answered_at,
                 coalesce(released_at, iif(cut_short, coalesce(answered_at, started_at) + duration_ms, NULL)),
                 incoming_route, incoming_circuit, outgoing_route, outgoing_circuit
             FROM calls WHERE serial = ?";
-        let record = connection.query_row(sql, [serial], outline).optional()?;
+        let record = connection.query_row(sql, [call.serial()], outline).optional()?;
         Ok(started.flatten().map(|run_started_at| Whereabouts { run_started_at, record }))
     })
 }

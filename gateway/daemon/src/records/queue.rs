@@ -271,7 +271,7 @@ impl Queue {
         self.state().origins.get(&call).copied()
     }
 
-    pub(super) fn origins(&self) -> Origins {
+    pub(crate) fn origins(&self) -> Origins {
         self.state().origins.clone()
     }
 

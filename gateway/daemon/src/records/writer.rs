@@ -87,7 +87,7 @@ impl Opened {
     ) -> Result<Writer, StoreError> {
         let Self(mut work) = self;
         work.runs = Runs::new(work.runs.own.started_at, work.queue.origins());
-        Writer::spawn(work, |mut work| {
+        Writer::spawn(work, |work| {
             let patience = work.await_turn(has_finished);
             work.run(patience);
         })

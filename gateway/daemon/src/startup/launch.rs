@@ -19,6 +19,7 @@ use super::{
 use crate::{
     checkpoints::{Checkpoints, Inheritance},
     config::Configuration,
+    history::History,
     keeper::{Keeper, Place},
     logbook::{self, Logbook},
     operations::{
@@ -28,7 +29,7 @@ use crate::{
         drain::Intake,
         gaps,
         generations::Generation,
-        memory, reload, resumption, supervisor,
+        history, memory, reload, resumption, supervisor,
     },
     records::{Queue, Writer},
 };
@@ -99,6 +100,9 @@ impl Ready {
         );
         let mut observers: Vec<Box<dyn Observer>> =
             vec![Box::new(scribe), Box::new(Logger::default()), Box::new(records.clone())];
+        let (history, recorder) = History::open(&configuration, run, records.clone())
+            .map_err(doing("start the history thread"))?;
+        observers.push(Box::new(recorder));
         let logbook = Logbook::default();
         let logbook_writer = logbook::Writer::start(directory, logbook.clone());
         let logbook_writer = logbook_writer.map_err(doing("start the logbook's thread"))?;
@@ -150,7 +154,7 @@ impl Ready {
             None => writer.start(),
         };
         let writer = writer.map_err(in_records)?;
-        let state = State { records, logbook, blocks, checkpoints, recovery, intake };
+        let state = State { records, logbook, blocks, checkpoints, history, recovery, intake };
         let gateway = Arc::new(Gateway::new(node, running, state, attachments.console_address()));
 
         let entered = operations.runtime.enter();
@@ -180,6 +184,7 @@ fn spawn_upkeep(gateway: &Arc<Gateway>, keeper: Option<&Keeper>) {
     tokio::spawn(blocks::keep(gateway.clone()));
     tokio::spawn(resumption::tend_checkpoint(gateway.clone()));
     tokio::spawn(resumption::clear_loss(gateway.clone()));
+    tokio::spawn(history::tend(gateway.clone()));
     if let Some(set_limit) = keeper.map(Keeper::limiter) {
         let mut configurations = gateway.configurations();
         tokio::spawn(async move {

@@ -7,7 +7,7 @@ use crate::binary::{enlace, outcome};
 #[test]
 fn each_figure_is_a_line_of_json() {
     let folder = tempfile::tempdir().unwrap();
-    let arguments = "bench --json --duration 50ms --calls 500 --rows 200 --records 3000 records calls checkpoints resume delay mf hdlc triggers routing soak";
+    let arguments = "bench --json --duration 50ms --calls 500 --rows 200 --records 3000 records calls checkpoints history resume delay mf hdlc triggers routing soak";
     let arguments: Vec<_> = arguments.split(' ').collect();
     let (status, shown, errors) = outcome(&mut enlace(folder.path(), &arguments));
     assert_eq!(status, 0, "{errors}");
@@ -27,6 +27,7 @@ fn each_figure_is_a_line_of_json() {
         "records_search_s",
         "records_report_s",
         "resume_s",
+        "history_search_ms",
         "soak_calls",
     ] {
         let figure = figures.iter().find(|figure| figure["name"] == name);

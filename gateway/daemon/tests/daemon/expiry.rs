@@ -111,7 +111,8 @@ fn lowering_the_retention_frees_a_full_disk() {
             gateway.ask("reload");
         }
         await_written(&gateway, 50 + usize::from(!restarts));
-        gateway.await_output("alarms", "No alarms");
+        // The disk is still too full for the history.
+        until("no alarm", || (!gateway.ask("alarms").contains("records-failing")).then_some(()));
         until("the log", || gateway.log.all().contains("expiry removed 60000 rec").then_some(()));
         assert_eq!(count(&gateway), 51);
         let size = fs::metadata(gateway.site.path().join("state/records.db")).unwrap().len();

@@ -12,6 +12,7 @@ mod demo;
 mod drain;
 mod expiry;
 mod gaps;
+mod history;
 mod intelligent;
 mod keeper;
 mod limits;

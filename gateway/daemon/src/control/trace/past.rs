@@ -8,12 +8,13 @@ use super::{Form, LINE_WIDTH, Options};
 use crate::{
     config::Site,
     control::Usage,
-    history::{self, CallAddress, CallLadder, LadderError},
+    history::{self, CallLadder, LadderError},
+    records::CallName,
     text::local_time,
 };
 
 /// The whole answer. It blocks.
-pub(crate) fn recall(site: &Site, call: CallAddress, options: &Options) -> anyhow::Result<Vec<u8>> {
+pub(crate) fn recall(site: &Site, call: CallName, options: &Options) -> anyhow::Result<Vec<u8>> {
     let mut found = history::ladder(&site.state_dir, call);
     if !found.as_ref().is_ok_and(|ladder| ladder.is_finished) {
         // What has only just happened may be on its way to the disk.

@@ -304,12 +304,14 @@ fn settings([old, new]: [&Configuration; 2]) -> Change {
     let (mcid, next_mcid) = (&before.mcid, &after.mcid);
     let (services, next_services) = (&before.intelligent, &after.intelligent);
     let (records, next_records) = (old.records, new.records);
+    let (history, next_history) = (old.history, new.history);
     let mut change = Change::new("sections");
     for (section, keys) in [
         ("exchange", exchange),
         ("mcid", differing!(mcid, next_mcid: served, flash, tmcid1)),
         ("intelligent", differing!(services, next_services: subsystem, title)),
         ("records", differing!(records, next_records: retention, backlog)),
+        ("history", differing!(history, next_history: enabled, size, retention)),
     ] {
         if !keys.is_empty() {
             change.alter(|| format!("[{section}]: {}", list(&keys)));
