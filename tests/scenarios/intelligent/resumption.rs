@@ -100,3 +100,8 @@ fn a_call_between_two_parties_is_released_and_its_dialogue_aborted() {
     rig.expect("> InitialDP \n < RequestReport \n > EventReport \n > TC-ABORT by the user");
     assert_eq!((rig.record().cause, rig.record().duration_ms / 1000), (Some(Cause(41)), 8));
 }
+
+#[test]
+fn a_card_is_saved_as_in_version_1() {
+    crate::resumption::version_1::expect_last("card", &rig(From::Isup, card(3), 500));
+}

@@ -4,6 +4,7 @@ mod crash;
 mod doubt;
 mod hand_over;
 mod r2;
+pub(crate) mod version_1;
 
 use std::time::Duration;
 

@@ -116,3 +116,10 @@ fn a_hand_over_at_any_instant_of_a_call_changes_nothing_on_the_line() {
     assert!(stories.len() > 50, "{}", stories.len());
     stories.into_iter().for_each(|story| assert_eq!(Some(story), undisturbed));
 }
+
+#[test]
+fn an_r2_call_is_saved_as_in_version_1() {
+    let mut world = world(100);
+    until_pulse(&mut world);
+    version_1::expect_last("r2", &world);
+}

@@ -3,6 +3,7 @@
 mod dates;
 mod emergency;
 mod loops;
+mod record;
 mod refusal;
 mod rerouting;
 mod rows;

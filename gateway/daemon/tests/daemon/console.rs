@@ -105,6 +105,9 @@ fn metrics_count_calls_and_health_follows_the_routes() {
         "enlace_calls_total{route=\"west\",direction=\"incoming\"} 4\n",
         "enlace_calls_released_total{route=\"west\",cause=\"16\"} 2\n",
         "enlace_calls_released_total{route=\"west\",cause=\"1\"} 1\n",
+        "enlace_seizures_released_total{route=\"east\",cause=\"16\"} 2\n",
+        "enlace_conversation_seconds_total{route=\"east\",direction=\"outgoing\"} 0.",
+        "enlace_calls_overflowed_total{route=\"east\"} 0\n",
         "enlace_answer_ratio{route=\"west\"} 0.75\n",
         "enlace_occupancy_ratio{route=\"east\"} 0.0333",
         "enlace_pulses_total{route=\"west\"} 6\n",
@@ -114,12 +117,15 @@ fn metrics_count_calls_and_health_follows_the_routes() {
         assert!(status == 200 && metrics.contains(line), "{line} in {metrics}");
     }
     assert!(!metrics.contains("enlace_transfer_delay_seconds_count 0\n"));
-    let rules = include_str!("../../../../deploy/prometheus/alerts.yml");
+    let rules = concat!(
+        include_str!("../../../../deploy/prometheus/alerts.yml"),
+        include_str!("../../../../deploy/grafana/enlace.json")
+    );
     let names = rules
         .split(|c: char| c != '_' && !c.is_alphanumeric())
         .filter(|word| word.starts_with("enlace_"));
     for name in names.map(|name| name.trim_end_matches("_bucket")) {
-        assert!(metrics.contains(&format!("# TYPE {name} ")), "an alert rule uses {name}");
+        assert!(metrics.contains(&format!("# TYPE {name} ")), "a rule or a panel uses {name}");
     }
 
     assert_eq!(get(&url, "/healthz", &[]).0, 200);

@@ -16,6 +16,7 @@ mod history;
 mod intelligent;
 mod keeper;
 mod limits;
+mod logbook;
 mod manual;
 mod marking;
 mod national;

@@ -17,6 +17,9 @@ fn every_command_in_the_guides_is_well_formed() {
     let pages = [
         include_str!("../../../../docs/operation.md"),
         include_str!("../../../../docs/commissioning.md"),
+        include_str!("../../../../docs/records.md"),
+        include_str!("../../../../docs/reports.md"),
+        include_str!("../../../../docs/monitoring.md"),
     ];
     let lines =
         pages.iter().flat_map(|page| page.lines()).filter_map(|line| line.strip_prefix("enlace "));
@@ -24,7 +27,13 @@ fn every_command_in_the_guides_is_well_formed() {
     let site = site(include_str!("../../../../deploy/examples/transit.toml"));
     assert!(commands.len() > 15);
     for command in commands {
-        let (status, _, error) = outcome(enlace(site.path(), &[]).args(command.split_whitespace()));
-        assert!(status == 0 || error.contains("the gateway is not running"), "{command}: {error}");
+        // Only quotes make one word of several.
+        let words = command.split('"').enumerate().flat_map(|(index, part)| match index % 2 {
+            0 => part.split_whitespace().collect(),
+            _ => vec![part],
+        });
+        let (status, _, error) = outcome(enlace(site.path(), &[]).args(words));
+        let lacks = ["the gateway is not running", "call 3/1207"];
+        assert!(status == 0 || lacks.iter().any(|it| error.contains(it)), "{command}: {error}");
     }
 }
