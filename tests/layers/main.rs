@@ -33,7 +33,7 @@ const MODULES: &[(&str, Order)] = &[
             &["checkpoints", "history", "logbook"],
             &["operations"],
             &["console", "control"],
-            &["serial"],
+            &["serial", "snmp"],
             &["startup"],
             &["bench", "demo"],
             &["cli"],

@@ -15,6 +15,7 @@
 //! | `history` | keeps every call's signalling, and finds one call's again |
 //! | `operations` | what can be seen of a running gateway and done to it |
 //! | `control`, `console` | the commands and their socket; the web page and the metrics |
+//! | `snmp` | the MIB and its notifications, as a subagent |
 //! | `serial` | maintenance terminals and printers |
 //! | `startup` | starts the threads, handles signals, hands over to a successor, and stops in order |
 //! | `demo`, `bench` | gateways that run for show, and to be measured |
@@ -38,6 +39,7 @@ mod operations;
 pub mod records;
 mod rights;
 mod serial;
+mod snmp;
 pub mod startup;
 mod text;
 mod wait;

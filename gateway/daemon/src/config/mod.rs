@@ -28,6 +28,7 @@ mod route_names;
 mod routes;
 mod rows;
 mod sheet;
+mod snmp;
 mod source;
 mod spans;
 mod syntax;
@@ -59,6 +60,7 @@ pub(crate) use self::{
     history::HistorySettings,
     local_time::local_time,
     routes::{BEARERS, NATURES},
+    snmp::{Master, SnmpSettings},
     tree::none_of,
     values::range,
 };
@@ -86,6 +88,7 @@ const SECTIONS: &[&str] = &[
     "history",
     "console",
     "serial",
+    "snmp",
 ];
 
 /// Where the file is looked for when none is named.
@@ -153,6 +156,7 @@ pub struct Configuration {
     pub shutdown_wait: Duration,
     pub records: RecordSettings,
     pub(crate) history: HistorySettings,
+    pub(crate) snmp: Option<SnmpSettings>,
     pub console: Option<ConsoleSettings>,
     pub serial: Vec<SerialSettings>,
     /// What is allowed, but is unlikely to be what was meant.
@@ -266,6 +270,7 @@ impl Configuration {
             shutdown_wait: shutdown_wait.unwrap_or(SHUTDOWN_WAIT),
             records: daemon::records(root),
             history: history::read(root),
+            snmp: root.read("snmp", |item| snmp::read(item, folder(path))),
             console: root.read("console", daemon::console),
             serial: daemon::serial_ports(root, folder(path)),
             warnings: Vec::new(),

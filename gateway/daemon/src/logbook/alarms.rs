@@ -4,8 +4,12 @@ use enlace_common::Time;
 use enlace_runtime::{Alarm, Observation, Observer, timestamp};
 use jiff::Timestamp;
 use serde::Serialize;
+use tokio::sync::broadcast;
 
-use super::{Change, Logbook, Severity};
+use super::{Change, Logbook, Severity, State};
+
+/// How many transitions wait for a subscriber, which is then told that it has missed some.
+const TRANSITIONS: usize = 1024;
 
 /// What makes two alarms the same one, in any run of the gateway.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -28,11 +32,23 @@ pub(crate) struct Acknowledgement {
     pub(crate) note: Option<String>,
 }
 
+/// An alarm that stands.
 #[derive(Debug, Clone)]
-pub(super) struct Standing {
+pub(crate) struct Standing {
+    /// From 1, in the order in which this run raised them.
+    pub(crate) serial: u64,
+    pub(crate) source: String,
+    pub(crate) alarm: String,
+    pub(crate) detail: String,
     /// In an earlier run, if the alarm has stood through a restart.
-    pub(super) raised_at: Timestamp,
-    pub(super) acknowledged: Option<Acknowledgement>,
+    pub(crate) raised_at: Timestamp,
+    pub(crate) acknowledged: Option<Acknowledgement>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) enum Transition {
+    Raised(Standing),
+    Cleared(Standing),
 }
 
 /// One time that an alarm stood.
@@ -53,10 +69,20 @@ pub(crate) struct AlarmEntry {
 }
 
 impl Logbook {
+    pub(crate) fn standing(&self) -> Vec<Standing> {
+        self.state().standing.values().cloned().collect()
+    }
+
+    /// Tells of each alarm that is raised or cleared from now on.
+    pub(crate) fn transitions(&self) -> broadcast::Receiver<Transition> {
+        let mut state = self.state();
+        state.transitions.get_or_insert_with(|| broadcast::Sender::new(TRANSITIONS)).subscribe()
+    }
+
     /// When an alarm that stands was first raised, and who has acknowledged it.
     pub(crate) fn history_of(&self, alarm: &Alarm) -> (Timestamp, Option<Acknowledgement>) {
         match self.state().standing.get(&alarm.into()).cloned() {
-            Some(Standing { raised_at, acknowledged }) => (raised_at, acknowledged),
+            Some(Standing { raised_at, acknowledged, .. }) => (raised_at, acknowledged),
             None => (timestamp(alarm.since), None),
         }
     }
@@ -72,14 +98,31 @@ impl Logbook {
 
     pub(super) fn raise(&self, key: Key, detail: String, at: Timestamp) {
         let mut state = self.state();
-        state.standing.entry(key.clone()).or_insert(Standing { raised_at: at, acknowledged: None });
+        if let Some(standing) = state.standing.get_mut(&key) {
+            standing.detail.clone_from(&detail);
+        } else {
+            state.raised += 1;
+            let (Key { source, alarm }, serial, detail) =
+                (key.clone(), state.raised, detail.clone());
+            let new = Standing { serial, source, alarm, detail, raised_at: at, acknowledged: None };
+            state.tell(Transition::Raised(new.clone()));
+            state.standing.insert(key.clone(), new);
+        }
         self.enter(state, Change::Raised { key, detail, at });
     }
 
     pub(super) fn clear(&self, key: Key, at: Timestamp) {
         let mut state = self.state();
-        state.standing.remove(&key);
+        if let Some(gone) = state.standing.remove(&key) {
+            state.tell(Transition::Cleared(gone));
+        }
         self.enter(state, Change::Cleared(key, at));
+    }
+}
+
+impl State {
+    fn tell(&self, transition: Transition) {
+        self.transitions.as_ref().map(|subscribers| subscribers.send(transition));
     }
 }
 

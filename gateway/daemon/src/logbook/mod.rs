@@ -17,10 +17,11 @@ use std::{
 };
 
 use jiff::Timestamp;
+use tokio::sync::broadcast;
 
-use self::alarms::{Key, Standing};
+use self::alarms::Key;
 pub(crate) use self::{
-    alarms::{Acknowledgement, AlarmEntry},
+    alarms::{Acknowledgement, AlarmEntry, Standing, Transition},
     orders::{Order, OrderEntry},
     reading::{Selection, alarms as past_alarms, orders as past_orders},
     severity::Severity,
@@ -61,6 +62,9 @@ enum Change {
 #[derive(Debug, Default)]
 struct State {
     standing: BTreeMap<Key, Standing>,
+    /// How many alarms this run has raised.
+    raised: u64,
+    transitions: Option<broadcast::Sender<Transition>>,
     changes: VecDeque<Change>,
     /// Changes have found the queue full since the last write.
     has_overflowed: bool,

@@ -42,6 +42,7 @@ impl Severity {
             | "blocks-unsaved"
             | "history-failing"
             | "logbook-failing"
+            | "snmp-down"
             | "serial-down"
             | "serial-stalled" => Self::Minor,
             "blocked-too-long" | "call-gapping" | "drained" => Self::Warning,

@@ -15,7 +15,7 @@ use tracing::warn;
 
 use super::{
     Acknowledgement, Change, FILE, Logbook, LogbookError, OrderEntry, Severity, State,
-    alarms::{Key, Standing},
+    alarms::Key,
     reading::{acknowledgement, has_schema, stored, time},
 };
 use crate::audit::AUDIT;
@@ -167,12 +167,17 @@ impl Work {
     }
 }
 
-/// For an alarm that was raised, gives its time and what the database knows of it, which is more if
-/// it has stood since an earlier run.
+/// What the database knows of an alarm that stands, which is more if it has stood since an earlier run.
+struct Known {
+    raised_at: Timestamp,
+    acknowledged: Option<Acknowledgement>,
+}
+
+/// For an alarm that was raised, gives its time in this run and what is known of it.
 fn apply(
     database: &Transaction<'_>,
     change: &Change,
-) -> rusqlite::Result<Option<(Key, Timestamp, Standing)>> {
+) -> rusqlite::Result<Option<(Key, Timestamp, Known)>> {
     let run = |sql, values: &[&dyn rusqlite::ToSql]| database.prepare_cached(sql)?.execute(values);
     match change {
         Change::Raised { key, detail, at } => {
@@ -182,11 +187,11 @@ fn apply(
                 DO UPDATE SET last_detail = nullif(?4, detail) RETURNING *";
             let severity = Severity::of(&key.alarm).name();
             let values = params![key.source, key.alarm, severity, detail, stored(*at)];
-            let standing = database.prepare_cached(sql)?.query_row(values, |row| {
+            let known = database.prepare_cached(sql)?.query_row(values, |row| {
                 let raised_at = time(row.get("raised_at")?);
-                Ok(Standing { raised_at, acknowledged: acknowledgement(row)? })
+                Ok(Known { raised_at, acknowledged: acknowledgement(row)? })
             })?;
-            return Ok(Some((key.clone(), *at, standing)));
+            return Ok(Some((key.clone(), *at, known)));
         }
         Change::Cleared(key, at) => run(
             "UPDATE alarms SET cleared_at = ?3

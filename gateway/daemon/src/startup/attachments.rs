@@ -1,4 +1,4 @@
-//! What people reach a gateway by: the control socket, the console and the serial ports.
+//! What people reach a gateway by: the control socket, the console, the serial ports and SNMP.
 
 use std::{
     io,
@@ -11,7 +11,7 @@ use std::{
 };
 
 use enlace_runtime::Observer;
-use tokio::task::JoinSet;
+use tokio::{sync::broadcast, task::JoinSet};
 use tracing::error;
 
 use super::{DaemonError, LOG_TARGET, doing};
@@ -20,9 +20,11 @@ use crate::{
     console,
     console::Delays,
     control::socket::{self, Commands},
+    logbook::{Logbook, Transition},
     operations::Gateway,
     serial,
     serial::Feed,
+    snmp,
 };
 
 /// The sockets that a gateway listens on, which pass to its successor.
@@ -38,6 +40,8 @@ pub(super) struct Attachments {
     listeners: Listeners,
     console: Option<(ConsoleSettings, Delays)>,
     ports: Vec<(SerialSettings, Feed)>,
+    /// For SNMP, which tells of the alarms of the start too.
+    transitions: broadcast::Receiver<Transition>,
 }
 
 impl Attachments {
@@ -45,6 +49,7 @@ impl Attachments {
     pub(super) fn open(
         configuration: &Configuration,
         inherited: Option<Listeners>,
+        logbook: &Logbook,
         observers: &mut Vec<Box<dyn Observer>>,
     ) -> Result<Self, DaemonError> {
         let state_dir = &configuration.state_dir;
@@ -56,7 +61,8 @@ impl Attachments {
             }
         };
         let listeners = Listeners { socket, console: None };
-        let mut attachments = Self { listeners, console: None, ports: Vec::new() };
+        let transitions = logbook.transitions();
+        let mut attachments = Self { listeners, console: None, ports: Vec::new(), transitions };
         if let Some(settings) = configuration.console.clone() {
             let listener = open_console(settings.listen, former)
                 .map_err(doing(format!("open the console on {}", settings.listen)))?;
@@ -107,6 +113,8 @@ impl Attachments {
             let port = serial::serve(gateway.clone(), settings, feed);
             tasks.spawn(async { port.await.unwrap_or_default() });
         }
+        let agent = snmp::serve(gateway.clone(), self.transitions);
+        tasks.spawn(async { agent.await.unwrap_or_default() });
         Ok(Attached { listeners, commands, tasks })
     }
 }

@@ -107,7 +107,8 @@ impl Ready {
         let logbook_writer = logbook::Writer::start(directory, logbook.clone());
         let logbook_writer = logbook_writer.map_err(doing("start the logbook's thread"))?;
         observers.push(Box::new(logbook.clone()));
-        let mut attachments = Attachments::open(&configuration, listeners, &mut observers)?;
+        let mut attachments =
+            Attachments::open(&configuration, listeners, &logbook, &mut observers)?;
         let operations = OperationsThread::spawn().map_err(doing("start the control thread"))?;
         let place = restart::is_enlace().then(|| Place::of_this_process(directory));
         let keeper =

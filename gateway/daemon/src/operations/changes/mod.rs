@@ -317,5 +317,8 @@ fn settings([old, new]: [&Configuration; 2]) -> Change {
             change.alter(|| format!("[{section}]: {}", list(&keys)));
         }
     }
+    if old.snmp != new.snmp {
+        change.alter(|| "[snmp]".into());
+    }
     change
 }
