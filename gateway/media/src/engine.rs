@@ -233,6 +233,7 @@ impl Engine {
                     self.cx.cards_changed = true;
                 }
             }
+            Action::Acknowledge(sender) => drop(sender),
             Action::WatchCards(watcher) => {
                 (self.card_watcher, self.cx.cards_changed) = (Some(watcher), true);
             }

@@ -181,6 +181,14 @@ impl Spans {
         self.request(Action::Thaw);
     }
 
+    /// Waits until spans that were just added or thawed have started, which takes a block at most.
+    /// The state that each has inherited can then be had from [`Self::try_event`].
+    pub fn await_start(&mut self) {
+        let (sender, acknowledged) = mpsc::channel();
+        self.request(Action::Acknowledge(sender));
+        acknowledged.recv().unwrap_or_default();
+    }
+
     pub(crate) fn request_freeze(&mut self) -> mpsc::Receiver<Standstill> {
         let (sender, standstill) = mpsc::channel();
         self.request(Action::Freeze(sender));

@@ -51,6 +51,8 @@ pub(crate) enum Action {
     Overrun(SpanId),
     Freeze(mpsc::Sender<Standstill>),
     Thaw,
+    /// The sender is dropped, which shows that all earlier requests have been carried out.
+    Acknowledge(mpsc::Sender<()>),
     WatchCards(CardWatcher),
 }
 

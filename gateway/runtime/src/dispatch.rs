@@ -75,6 +75,12 @@ impl<S: Machine> Node<S> {
     }
 
     pub(crate) fn span_event(&mut self, event: SpanEvent) {
+        self.take_span_event(event);
+        self.drain_network();
+    }
+
+    /// What the network makes of it waits for [`Self::drain_network`].
+    pub(crate) fn take_span_event(&mut self, event: SpanEvent) {
         match event {
             SpanEvent::State(span, state) => self.span_changed(span, state),
             SpanEvent::Line(slot, bits) => self.input(Input::Line(slot, bits)),
@@ -84,7 +90,6 @@ impl<S: Machine> Node<S> {
                 self.network.monitor(self.now, slot, good, errored);
             }
         }
-        self.drain_network();
     }
 
     pub(crate) fn flush_units(&mut self) {

@@ -6,7 +6,8 @@
 //! 2. `prepare` runs. It may wait for a predecessor to freeze.
 //! 3. The sockets and spans that were not inherited are opened.
 //! 4. The hook of [`Node::before_serving`] runs. Its success is the point of no return.
-//! 5. The spans start. The sockets are first read and written by [`Node::run`].
+//! 5. The spans start, and report the state that they inherit. The sockets are first read and
+//!    written by [`Node::run`].
 //!
 //! Up to step 4 nothing that was inherited is read or written, so after any error the predecessor
 //! can thaw. Step 5 cannot fail.
@@ -137,11 +138,19 @@ impl<S: Machine> Node<S> {
         failure.map_or(Ok(()), Err)?;
         // Spans that are added to frozen ones are opened, but wait for the thaw.
         self.media.freeze().map_err(EquipmentError::Thread)?;
+        let has_inherited = !opening.snapshot.is_empty();
         self.open_first(equipment, opening)?;
         before_serving.map_or(Ok(()), |hook| hook()).map_err(EquipmentError::Withdrawn)?;
         // What the observers keep must be ours before anything leaves.
         self.observers.flush(self.now);
         self.media.thaw();
+        if has_inherited {
+            // A call that waits in a socket would be refused if its span had yet to report.
+            self.media.await_start();
+            while let Some(event) = self.media.try_event() {
+                self.take_span_event(event);
+            }
+        }
         if let Some(watcher) = card_watcher {
             self.media.watch_cards(watcher);
         }

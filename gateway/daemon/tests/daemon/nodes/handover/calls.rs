@@ -4,10 +4,10 @@ use std::{path::Path, sync::Arc};
 
 use enlace::config::Configuration;
 use enlace_common::Cause;
-use enlace_exchange::{Command, Exchange, Reply, checkpoint::Resumption};
+use enlace_exchange::{Command, Exchange, Input, Reply, checkpoint::Resumption};
 
 use super::*;
-use crate::towns::{IN_EAST, Town, held, span_ends};
+use crate::towns::{IN_EAST, Town, brief, held, span_ends};
 
 struct Call {
     configuration: String,
@@ -21,22 +21,23 @@ impl Call {
     fn answered() -> (Self, Running<Exchange>) {
         let [near, far] = span_ends();
         let link = r#"links = [{ slc = 0, span = "e1", timeslot = 16 }]"#;
+        let circuits = r#"circuits = { span = "e1", timeslots = "1-15,17-31", cics = "1-30" }"#;
         let west = Town::start(&format!(
             r#"
             exchange.point_code = 1000
             spans.e1 = {far}
             linksets.gateway = {{ adjacent = 2000, {link} }}
-            routes.gateway = {{ signalling = "isup", point_code = 2000, circuits.cics = "1-30" }}
+            routes.gateway = {{ signalling = "isup", point_code = 2000, {circuits} }}
             "#
         ));
         let (east, to_east) = Town::isup("east", 3000);
         let configuration = format!(
             r#"
             exchange.point_code = 2000
-            dial_plan = [{{ prefix = "2", length = 8, routes = "east" }}]
+            dial_plan = [{{ prefix = "2", length = 8, routes = "east" }}, {{ prefix = "4", length = 8, routes = "west" }}]
             spans.e1 = {near}
             linksets.west = {{ adjacent = 1000, {link} }}
-            routes.west = {{ signalling = "isup", point_code = 1000, circuits.cics = "1-30" }}
+            routes.west = {{ signalling = "isup", point_code = 1000, {circuits} }}
             {to_east}
             "#
         );
@@ -108,6 +109,26 @@ fn an_answered_call_outlives_the_node_that_set_it_up() {
     });
     old.stop().expect("it was running");
     call.clears_normally(&new);
+}
+
+#[test]
+fn a_call_that_comes_during_the_freeze_finds_its_span_up() {
+    let (call, old) = Call::answered();
+    let (frozen, resumption) = freeze(&old);
+    call.east.dial(brief("44001234"));
+    let (tell, inputs) = channel();
+    let _new = call.start(move |node| {
+        node.inherit(&frozen.snapshot, frozen.descriptors).expect("it inherits");
+        node.command(Command::Resume(Arc::new(resumption))).expect("it resumes");
+        node.observe(Box::new(move |_, observation: Observation<'_>| {
+            if let Observation::Input(input @ (Input::Span(..) | Input::Mtp(_))) = observation {
+                tell.send(input.clone()).unwrap_or_default();
+            }
+        }));
+    });
+    old.stop().expect("it was running");
+    assert!(call.east.ended().answered.is_some());
+    assert!(matches!(inputs.recv(), Ok(Input::Span(_, true))));
 }
 
 #[test]
