@@ -36,6 +36,13 @@ impl Gateway {
         Ok(())
     }
 
+    /// `enlace restart`. The times and sizes are then no longer the gateway's.
+    pub(super) fn restart(&self) -> anyhow::Result<()> {
+        let output = command(&self.folder, "restart")?.output()?;
+        ensure!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr).trim());
+        Ok(())
+    }
+
     pub(super) fn folder(&self) -> &Path {
         self.folder.path()
     }

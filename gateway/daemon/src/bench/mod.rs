@@ -8,6 +8,7 @@ mod gateway;
 mod load;
 mod national;
 mod peer;
+mod restart;
 mod signals;
 mod spans;
 
@@ -47,6 +48,8 @@ pub(crate) enum Benchmark {
     Hdlc,
     /// 63 software E1s in conversation
     Spans,
+    /// The gap in their packets at `enlace restart`
+    Restart,
     /// Calls that meet none of 1,000 triggers; run only when named
     Triggers,
     /// A national dial plan and millions of ported numbers; run only when named
@@ -81,6 +84,7 @@ impl Benchmark {
             Self::Mf => signals::mf(lasting(400)),
             Self::Hdlc => signals::hdlc(lasting(400)),
             Self::Spans => spans::conversations(lasting(5000)),
+            Self::Restart => restart::gaps(),
             Self::Triggers => calls::triggers(lasting(2500)),
             Self::Routing => calls::routing(effort.routing_rows, lasting(2500)),
             Self::Soak => calls::soak(effort.soak_calls),

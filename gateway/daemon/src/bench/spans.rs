@@ -135,7 +135,7 @@ impl Far {
     }
 }
 
-fn start() -> anyhow::Result<(Gateway, [Far; 3])> {
+fn start(more: &str) -> anyhow::Result<(Gateway, [Far; 3])> {
     let mut held = Vec::new();
     let trunks = [
         Trunk::new("isup", 100, 31, &mut held)?,
@@ -143,7 +143,7 @@ fn start() -> anyhow::Result<(Gateway, [Far; 3])> {
         Trunk::new("r2", 300, 1, &mut held)?,
     ];
     drop(held);
-    let mut text = format!("[exchange]\npoint_code = {GATEWAY}\n");
+    let mut text = format!("[exchange]\npoint_code = {GATEWAY}\n{more}");
     trunks.iter().try_for_each(|trunk| trunk.describe(End::Gateway, &mut text))?;
     for (prefix, route) in [(2, "isup"), (3, "tup")] {
         writeln!(text, "[[dial_plan]]\nprefix = '{prefix}'\nlength = 8\nroutes = '{route}'")?;
@@ -152,28 +152,52 @@ fn start() -> anyhow::Result<(Gateway, [Far; 3])> {
     Ok((Gateway::start(&text, |_| Ok(()))?, [isup?, tup?, r2?]))
 }
 
-pub(super) fn conversations(duration: Duration) -> anyhow::Result<Vec<Figure>> {
-    let (gateway, neighbours) = start()?;
-    for far in &neighbours {
-        let in_service = || {
-            far.ask(|neighbour, now| {
-                let mut routes = neighbour.exchange().routes(now);
-                routes.all(|route| route.free == route.circuits).then_some(())
-            })
-        };
-        until("the circuits to come into service", in_service)
-            .with_context(|| gateway.last_words())?;
-    }
-    std::thread::sleep(3 * POLL);
-    let [isup, tup, r2] = &neighbours;
-    isup.dial(30_000_000..30_000_000 + CONVERSATIONS, &Script::new())?;
-    let audio = || anyhow::Ok([isup.conversations()?, tup.conversations()?]);
-    until("every conversation to be heard", || {
-        Ok(audio()?.iter().all(|&(heard, _)| heard == CONVERSATIONS).then_some(()))
-    })?;
+/// A gateway whose ISUP and TUP circuits all carry test audio.
+pub(super) struct Conversations {
+    pub(super) gateway: Gateway,
+    neighbours: [Far; 3],
+}
 
-    let (cpu, breaks, start) =
-        (gateway.cpu_time()?, audio()?.map(|(_, breaks)| breaks), Instant::now());
+impl Conversations {
+    /// `more` is added to the gateway's configuration.
+    pub(super) fn start(more: &str) -> anyhow::Result<Self> {
+        let (gateway, neighbours) = start(more)?;
+        for far in &neighbours {
+            let in_service = || {
+                far.ask(|neighbour, now| {
+                    let mut routes = neighbour.exchange().routes(now);
+                    routes.all(|route| route.free == route.circuits).then_some(())
+                })
+            };
+            until("the circuits to come into service", in_service)
+                .with_context(|| gateway.last_words())?;
+        }
+        std::thread::sleep(3 * POLL);
+        let [isup, tup, _] = &neighbours;
+        isup.dial(30_000_000..30_000_000 + CONVERSATIONS, &Script::new())?;
+        let audio = || anyhow::Ok([isup.conversations()?, tup.conversations()?]);
+        until("every conversation to be heard", || {
+            Ok(audio()?.iter().all(|&(heard, _)| heard == CONVERSATIONS).then_some(()))
+        })?;
+        Ok(Self { gateway, neighbours })
+    }
+
+    /// How often the audio has broken so far. It fails if a conversation has been lost.
+    pub(super) fn breaks(&self) -> anyhow::Result<u32> {
+        let [isup, tup, _] = &self.neighbours;
+        let audio = [isup.conversations()?, tup.conversations()?];
+        ensure!(
+            audio.iter().all(|&(heard, _)| heard == CONVERSATIONS),
+            "conversations were lost: {audio:?}"
+        );
+        Ok(audio.iter().map(|&(_, breaks)| breaks).sum())
+    }
+}
+
+pub(super) fn conversations(duration: Duration) -> anyhow::Result<Vec<Figure>> {
+    let conversations = Conversations::start("")?;
+    let Conversations { gateway, neighbours: [.., r2] } = &conversations;
+    let (cpu, breaks, start) = (gateway.cpu_time()?, conversations.breaks()?, Instant::now());
     let (short, mut dialled, mut completed) =
         (Script::new().talk(Duration::from_millis(500)), 20_000_000, 0);
     while start.elapsed() < duration {
@@ -193,12 +217,7 @@ pub(super) fn conversations(duration: Duration) -> anyhow::Result<Vec<Figure>> {
         })?;
     }
     let share = (gateway.cpu_time()? - cpu).div_duration_f64(start.elapsed());
-    let after = audio()?;
-    ensure!(
-        after.iter().all(|&(heard, _)| heard == CONVERSATIONS),
-        "conversations were lost: {after:?}"
-    );
-    let damaged: u32 = after.iter().zip(breaks).map(|(&(_, after), before)| after - before).sum();
+    let damaged = conversations.breaks()? - breaks;
     Ok(vec![
         figure(
             "spans_cpu_percent",
