@@ -8,13 +8,19 @@ use std::{
     fs,
     os::unix::fs::{PermissionsExt, symlink},
     process::Command,
+    thread,
     time::Duration,
 };
 
 use enlace_common::{Category, Cause};
 use enlace_mappings::Charge;
-use enlace_neighbour::Script;
-use nix::{sys::signal::Signal, unistd::Pid};
+use enlace_neighbour::{Dial, Script};
+use nix::{
+    fcntl::OFlag,
+    pty::{grantpt, posix_openpt, ptsname_r, unlockpt},
+    sys::signal::Signal,
+    unistd::Pid,
+};
 use serde_json::{Value, json};
 
 use crate::{
@@ -109,6 +115,8 @@ fn answered_and_ringing_calls_outlive_three_restarts_and_no_association_drops() 
         let status = gateway.status();
         assert_eq!([&status["calls"], &status["routes"][0]["free"]], [calls, 30 - calls]);
         assert_eq!(gateway.ask("alarms"), "No alarms.\n");
+        until("the rows", || (gateway.status()["records"]["waiting"] == 0).then_some(()));
+        assert!(gateway.json("records").iter().all(|row| row["cut_short"] == false));
         assert!(gateway.await_log("command: restart").contains("by=\"uid"));
         assert!(gateway.await_log("is serving as process").contains("by=\"uid"));
     }
@@ -122,6 +130,51 @@ fn answered_and_ringing_calls_outlive_three_restarts_and_no_association_drops() 
         assert!(row["pulses"].as_u64().unwrap().abs_diff(due) <= 1, "{row}");
         assert_eq!(row["undelivered_pulses"], 0);
     }
+}
+
+#[test]
+fn under_traffic_each_call_is_carried_or_turned_away_and_has_one_record() {
+    let transit = Transit::start("");
+    let Transit { gateway, west, .. } = &transit;
+    let script = Script::new().talk(Duration::from_millis(20));
+    let mut dialled = 0;
+    thread::scope(|scope| {
+        let restarts = scope.spawn(|| (0..6).for_each(|_| drop(gateway.ask("restart"))));
+        while !restarts.is_finished() {
+            if west.trunk().free > 15 {
+                west.dial(Dial { script: script.clone(), ..held(IN_EAST) });
+                dialled += 1;
+            }
+            thread::sleep(Duration::from_millis(2));
+        }
+    });
+    transit.await_rest();
+    let outcomes: Vec<_> =
+        west.ask(|node| node.with_exchange(|town, _, _| town.take_outcomes().collect()));
+    assert_eq!(outcomes.len(), dialled);
+    for call in &outcomes {
+        let cause = if call.answered.is_some() { Cause::NORMAL_CLEARING } else { Cause(42) };
+        assert_eq!(call.cause, Some(cause), "{call:?}");
+    }
+    let rows = whole_records(gateway);
+    assert!(rows.iter().all(|row| row["cut_short"] == false && row["released_at"].is_string()));
+    let answered = outcomes.iter().filter(|call| call.answered.is_some()).count();
+    assert_eq!(rows.iter().filter(|row| row["answered_at"].is_string()).count(), answered);
+    assert_eq!(rows.len(), dialled);
+}
+
+#[test]
+fn a_serial_port_is_free_when_the_successor_opens_it() {
+    let master = posix_openpt(OFlag::O_RDWR | OFlag::O_NOCTTY | OFlag::O_CLOEXEC).unwrap();
+    let device = grantpt(&master).and(unlockpt(&master)).and(ptsname_r(&master)).unwrap();
+    let mut gateway = Gateway::run(&format!(
+        "exchange.point_code = 2000\nserial.desk = {{ device = '{device}', role = 'terminal' }}"
+    ));
+    until("the port", || gateway.log.all().contains("serial desk is open").then_some(()));
+    gateway.ask("restart");
+    gateway.await_log("command: restart");
+    gateway.await_log("serial desk is open");
+    assert!(!gateway.log.all().contains("serial-down"));
 }
 
 #[test]
