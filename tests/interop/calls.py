@@ -1,5 +1,6 @@
 """Calls from one peer to another, checked at both ends."""
 
+import time
 from dataclasses import dataclass, field
 
 from harness import CIRCUITS, Peer
@@ -8,6 +9,9 @@ NORMAL, BUSY, UNALLOCATED = 16, 17, 1
 ORDINARY, PRIORITY = 10, 11
 # Ordinary, priority, test and international: those that openr2 and Uruguay have in common.
 CATEGORIES = [ORDINARY, PRIORITY, 13, 18]
+OCTETS_A_SECOND = 8000
+# Seconds of audio that may wait in a peer's buffers.
+AUDIO_LAG = 0.5
 
 
 @dataclass
@@ -77,6 +81,17 @@ def talk(calls: list[Call]) -> None:
             assert mark == [str(2 * number + 2 - side)], f"{call} is joined to {mark}"
 
 
+def check_unbroken(calls: list[Call], since: float) -> None:
+    """Each end has heard the other, bit for bit, from that time on the monotonic clock until now."""
+    octets = (time.monotonic() - since - AUDIO_LAG) * OCTETS_A_SECOND
+    ends = [end for call in calls for end in call.ends()]
+    for peer, circuit in ends:
+        peer.send("breaks", circuit)
+    for peer, circuit in ends:
+        breaks, run = map(int, peer.expect("breaks", circuit))
+        assert breaks == 0 and run >= octets, f"{peer.log}: circuit {circuit}: {breaks} breaks, then {run}"
+
+
 def connect(calls: list[Call]) -> list[Call]:
     offer(calls)
     answer(calls)
@@ -84,9 +99,9 @@ def connect(calls: list[Call]) -> list[Call]:
     return calls
 
 
-def clear(calls: list[Call]) -> None:
-    """The caller and the called party take turns to hang up first."""
-    ends = [call.ends()[:: 1 if number % 2 == 0 else -1] for number, call in enumerate(calls)]
+def clear(calls: list[Call], *, by_caller: bool = False) -> None:
+    """The caller and the called party take turns to hang up first, unless the caller always does."""
+    ends = [call.ends()[:: 1 if by_caller or number % 2 == 0 else -1] for number, call in enumerate(calls)]
     for (peer, circuit), _ in ends:
         peer.send("clear", circuit, NORMAL)
     for _, (peer, circuit) in ends:

@@ -136,11 +136,12 @@ class Peer(Process):
         for circuit in circuits:
             self.expect(what, circuit)
 
-    def forget(self) -> None:
-        """Drops the events so far, none of which may be an error."""
+    def forget(self) -> list[list[str]]:
+        """Takes the events so far, none of which may be an error."""
         self.incoming.put("now")
         self.expect("now")
-        self.events.clear()
+        events, self.events = self.events, []
+        return events
 
 
 class Gateway(Process):
@@ -151,6 +152,15 @@ class Gateway(Process):
         configure_dahdi(self.command("check", "--dahdi").replace("mtp2=", f"{link}="))
         super().__init__(log, [ENLACE, "run", "--config", str(config)])
         self.wait_for_log("is running")
+
+    def crash(self, outage: float) -> None:
+        """Kills it, and starts it again so many seconds later."""
+        starts = self.log.read_text().count("is running")
+        with self.process:
+            self.process.kill()
+        time.sleep(outage)
+        super().__init__(self.log, [ENLACE, "run", "--config", str(self.config)])
+        self.wait_for_log("is running", starts + 1)
 
     def command(self, *words: str) -> str:
         command = [ENLACE, *words, "--config", str(self.config)]
@@ -164,10 +174,10 @@ class Gateway(Process):
         (status,) = self.rows("status")
         return status["spans"][0]
 
-    def wait_for_log(self, text: str) -> None:
+    def wait_for_log(self, text: str, times: int = 1) -> None:
         def found() -> bool:
             assert self.process.poll() is None, self.log.read_text()
-            return text in self.log.read_text()
+            return self.log.read_text().count(text) >= times
 
         until(found, lambda: f"`{text}` in {self.log}")
 

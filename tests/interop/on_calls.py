@@ -1,9 +1,10 @@
 """Calls between openr2, on span 1, and libss7, on span 6, through one gateway or two."""
 
+import time
 from pathlib import Path
 from typing import ClassVar
 
-from calls import BUSY, ORDINARY, PRIORITY, UNALLOCATED, Call, clear, connect, expect_idle, numbered, refuse
+from calls import BUSY, NORMAL, ORDINARY, PRIORITY, UNALLOCATED, Call, check_unbroken, clear, connect, expect_idle, numbered, refuse
 from configs import card, link, r2_route, software_span, ss7_route, through_stp
 from harness import CIRCUITS, Gateway, Lab, Peer, Process, configure_dahdi, cut_cable, sctp_capture
 
@@ -60,6 +61,38 @@ class OneGateway(Trunks):
         self.start()
         self.carry()
         self.carry_refusals()
+
+    def test_30_calls_outlast_a_restart_and_kill_9_with_their_audio_unbroken(self) -> None:
+        gateway = self.start()
+        calls = connect(self.from_r2(CIRCUITS[:15]))
+        taken = [call.far_circuit for call in calls]
+        calls += connect(self.from_isup([circuit for circuit in CIRCUITS if circuit not in taken]))
+        since = time.monotonic()
+
+        def check(*expected: str) -> None:
+            time.sleep(1)
+            gateway.wait_for("alarms", lambda rows: not rows)
+            self.assertEqual([row["stage"] for row in gateway.rows("calls")], ["answered"] * 30)
+            for peer in (self.r2, self.ss7):
+                self.assertEqual({event[0] for event in peer.forget()} - {*expected}, set(), peer.log)
+            check_unbroken(calls, since)
+
+        self.r2.forget()
+        self.ss7.forget()
+        self.assertEqual(gateway.rows("restart")[0]["calls"], 30)
+        check()
+        # The link is the gateway's own work, so it fails and aligns again.
+        gateway.crash(outage=2)
+        check("down", "up")
+        gateway.command("restart")
+        check()
+        clear(calls[:15])
+        # Since its link failed, libss7 would answer the SUS of a clear-back with a reset.
+        clear(calls[15:], by_caller=True)
+        self.idle()
+        records = [(row["cause"], row["cut_short"]) for row in gateway.rows("records")]
+        self.assertEqual(records, [(NORMAL, False)] * 30)
+        self.carry([1, 31])
 
     def test_inr_and_inf_both_ways_on_a_dchan_link(self) -> None:
         self.start('calling_number = "on-request"', link="dchan")

@@ -17,7 +17,7 @@ from harness import until
 DEVICES = Path("/sys/bus/dahdi_devices/devices")
 CONFIG = Path("/etc/enlace/enlace.toml")
 PACKAGE = Path("enlace.deb").resolve()
-WATCHDOG = 15
+WATCHDOG, PAUSE = 15, 2
 # Seconds. A boot reads many of the host's files, and the guest's clock runs while it waits for them.
 BOOT = 300
 # Each would work through the host's files, as in emptying /tmp, or wait for a terminal.
@@ -97,7 +97,9 @@ class Package(unittest.TestCase):
             self.commission(machine)
             self.runs_as_its_own_user(machine)
             self.reloads(machine)
-            self.is_restarted_only_when_killed(machine)
+            self.hands_over(machine)
+            self.is_upgraded(machine)
+            self.pauses_between_starts_that_fail(machine)
             self.stops(machine)
         with boot(Path("systemd-reboot.journal")) as machine:
             machine.wait_for_service()
@@ -144,8 +146,40 @@ class Package(unittest.TestCase):
         process = machine.unit("MainPID")
         time.sleep(WATCHDOG + 1)
         self.assertEqual(machine.unit("MainPID"), process, "the watchdog was not fed")
+        self.assertEqual(machine.unit("NFileDescriptorStore"), "60")
         machine.run(f"kill -9 {process}")
         until(lambda: machine.unit("MainPID") not in ("0", process), lambda: "a restart")
+        # It cannot open a channel that systemd holds, so it must have taken those.
+        machine.wait_for_service()
+
+    def hands_over(self, machine: Machine) -> None:
+        """The new process is the main one: systemd heeds it, and notices its death."""
+        restarts, answer = machine.unit("NRestarts"), json.loads(machine.run("enlace restart --json"))
+        self.assertEqual([machine.unit("MainPID"), machine.unit("NRestarts")], [str(answer["process"]), restarts])
+        self.runs_as_its_own_user(machine)
+        self.is_restarted_only_when_killed(machine)
+
+    def is_upgraded(self, machine: Machine) -> None:
+        install = f"dpkg --no-triggers --install {shlex.quote(str(PACKAGE))}"
+        process, restarts, good = machine.unit("MainPID"), machine.unit("NRestarts"), CONFIG.read_text()
+        CONFIG.write_text(good + dial("2", "nowhere"))
+        self.assertIn("is not serving", machine.run(install))
+        self.assertEqual(machine.unit("MainPID"), process)
+        self.assertRegex(machine.run(f"readlink /proc/{process}/exe"), r"/usr/bin/enlace \(deleted\)$")
+        CONFIG.write_text(good)
+        self.assertIn("is serving as process", machine.run(install))
+        self.assertRegex(machine.run(f"readlink /proc/{machine.unit('MainPID')}/exe"), "/usr/bin/enlace$")
+        self.assertEqual(machine.unit("NRestarts"), restarts)
+        machine.wait_for_service()
+
+    def pauses_between_starts_that_fail(self, machine: Machine) -> None:
+        blocks, before = Path("/var/lib/enlace/blocks"), int(machine.unit("NRestarts"))
+        blocks.write_text("nonsense")
+        began = time.monotonic()
+        machine.run(f"kill -9 {machine.unit('MainPID')}")
+        until(lambda: int(machine.unit("NRestarts")) >= before + 3, lambda: "three starts")
+        self.assertGreater(time.monotonic() - began, 2 * PAUSE)
+        blocks.unlink()
         machine.wait_for_service()
 
     def stops(self, machine: Machine) -> None:

@@ -12,14 +12,16 @@
 #include <unistd.h>
 
 /* The audio is a run of 4-octet records, which between them use every octet value. It counts as
- * heard after a whole second without one wrong, missing or extra bit. */
+ * heard after a whole second without one wrong, missing or extra bit. From then on, each
+ * end of such a run is a break. */
 enum { RECORD = 4, RECORDS_TO_HEAR = 8000 / RECORD };
 
 static struct speech {
     int mark;
     uint16_t sent;
     uint32_t window, expected;
-    int wait, run;
+    int wait, run, breaks;
+    bool is_heard;
 } speech[SLOTS];
 
 int channels[SLOTS];
@@ -31,16 +33,22 @@ static uint32_t record(uint8_t mark, uint16_t count) {
 
 void hear(int circuit, const unsigned char *octets, int count) {
     struct speech *s = &speech[circuit];
-    for (int i = 0; i < count && s->mark && s->run < RECORDS_TO_HEAR; i++) {
+    for (int i = 0; i < count && s->mark; i++) {
         s->window = s->window << 8 | octets[i];
         if (s->wait && --s->wait) continue;
         uint8_t mark = s->window >> 24;
         uint16_t number = s->window >> 8;
+        if (s->is_heard && s->run && s->window != s->expected) s->breaks++;
         s->run = s->window == s->expected ? s->run + 1 : 0;
         s->expected = record(mark, number + 1);
         if (s->window == record(mark, number)) s->wait = RECORD;
-        if (s->run == RECORDS_TO_HEAR) say("heard %d %d", circuit, mark);
+        if (s->run == RECORDS_TO_HEAR && !s->is_heard) say("heard %d %d", circuit, mark);
+        s->is_heard |= s->run == RECORDS_TO_HEAR;
     }
+}
+
+static void report_breaks(int circuit) {
+    say("breaks %d %d %d", circuit, speech[circuit].breaks, speech[circuit].run * RECORD);
 }
 
 void hush(int circuit) {
@@ -96,6 +104,7 @@ static bool read_commands(void) {
                             c.argument[1], c.argument[2]);
         if (fields < 2 || c.circuit < 1 || c.circuit >= SLOTS) die("bad command");
         if (is(&c, "talk")) speech[c.circuit].mark = atoi(c.argument[0]);
+        else if (is(&c, "breaks")) report_breaks(c.circuit);
         else obey(&c);
     }
     bool ended = feof(stdin);

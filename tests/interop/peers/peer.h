@@ -2,10 +2,11 @@
  *
  * Commands: VERB CIRCUIT [ARGUMENT...]
  *     call C CALLED CALLING CATEGORY    answer C    clear C CAUSE    talk C MARK
- *     block C    unblock C    and those that ss7.c adds
+ *     breaks C    block C    unblock C    and those that ss7.c adds
  * Events: WHAT CIRCUIT [DETAIL...]
  *     offered C CALLED CALLING CATEGORY    accepted C    answered C    cleared C CAUSE    idle C
- *     heard C MARK    blocked C    unblocked C    error C TEXT
+ *     heard C MARK    breaks C COUNT OCTETS_SINCE_THE_LAST
+ *     blocked C    unblocked C    error C TEXT
  *
  * Categories and causes have their ISUP numbers, whatever the signalling. */
 #ifndef PEER_H
