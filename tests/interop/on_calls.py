@@ -2,10 +2,11 @@
 
 import time
 from pathlib import Path
+from subprocess import CalledProcessError
 from typing import ClassVar
 
 from calls import BUSY, NORMAL, ORDINARY, PRIORITY, UNALLOCATED, Call, check_unbroken, clear, connect, expect_idle, numbered, refuse
-from configs import card, link, r2_route, software_span, ss7_route, through_stp
+from configs import ALL, card, link, r2_route, software_span, ss7_route, through_stp
 from harness import CIRCUITS, Gateway, Lab, Peer, Process, configure_dahdi, cut_cable, sctp_capture
 
 FIRST, SECOND, LIBSS7 = 2000, 2001, 3000  # point codes
@@ -79,6 +80,12 @@ class OneGateway(Trunks):
 
         self.r2.forget()
         self.ss7.forget()
+        # This successor has opened the channels by the time that it fails.
+        good = gateway.config.read_text()
+        gateway.config.write_text(good.replace(f'cics = "{ALL}"', 'cics = "101-130"'))
+        self.assertRaises(CalledProcessError, gateway.command, "restart")
+        gateway.wait_for_log("is gone from the configuration")
+        gateway.config.write_text(good)
         self.assertEqual(gateway.rows("restart")[0]["calls"], 30)
         check()
         # The link is the gateway's own work, so it fails and aligns again.

@@ -56,13 +56,14 @@ impl HandedOver {
         (runtime, signals): (&Runtime, &mut mpsc::Receiver<Caught>),
         pending: Option<Caught>,
     ) -> Result<Counts, DaemonError> {
-        let (records, successor, mut line) =
-            (daemon.gateway.records.clone(), self.successor.pid, self.line.take());
+        let (successor, mut line, mut counts) =
+            (self.successor.pid, self.line.take(), Counts::default());
         let (is_hurried, (done, finished)) = (&AtomicBool::new(false), oneshot::channel::<()>());
         pending.inspect(|caught| forward(caught, successor));
         let ending = thread::scope(|scope| {
+            let counts = &mut counts;
             scope.spawn(move || {
-                self.let_go(daemon, request, is_hurried);
+                *counts = self.let_go(daemon, request, is_hurried);
                 memory::release_unused();
                 drop(done);
             });
@@ -76,14 +77,14 @@ impl HandedOver {
             is_hurried.store(true, Ordering::Relaxed);
             ending
         });
-        match (ending, records.counts()) {
+        match (ending, counts) {
             (Some(ending), _) => end_as(ending),
             (None, counts @ Counts { waiting: 0, .. }) => Ok(counts),
             (None, counts) => Err(DaemonError::Unwritten(counts.waiting as u64 + counts.lost)),
         }
     }
 
-    fn let_go(self, daemon: Daemon, request: Request, is_hurried: &AtomicBool) {
+    fn let_go(self, daemon: Daemon, request: Request, is_hurried: &AtomicBool) -> Counts {
         let Self { mut successor, restarted, .. } = self;
         let Daemon { gateway, attached, operations, signalling, keeper, writer, state_dir, .. } =
             daemon;
@@ -113,6 +114,7 @@ impl HandedOver {
             operations.runtime.block_on(commands.ended());
             drop(operations);
         });
+        gateway.records.counts()
     }
 }
 
