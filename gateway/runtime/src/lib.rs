@@ -36,6 +36,7 @@ use std::{
 
 use enlace_common::{SpanId, Time};
 use enlace_exchange::{Input, Machine, Output, Sink};
+use enlace_hardware::priority::Haste;
 use enlace_media::{Recordings, Spans};
 use enlace_network::Network;
 use tokio::sync::mpsc;
@@ -129,6 +130,8 @@ impl<S: Machine> Node<S> {
         };
         node.check_wall_clock();
         node.load_recordings(equipment);
+        // A predecessor's speech stands still for much of this.
+        let _haste = Haste::begin();
         prepare(&mut node);
         node.begin_serving(equipment)?;
         Ok(node)

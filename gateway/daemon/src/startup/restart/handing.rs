@@ -3,7 +3,7 @@
 use std::{
     fs,
     os::fd::{AsFd, OwnedFd},
-    path::PathBuf,
+    path::{Path, PathBuf},
     sync::atomic::AtomicBool,
     thread,
     time::{Duration, Instant},
@@ -14,6 +14,7 @@ use enlace_exchange::{
     Command,
     checkpoint::{CallsInSetUp, Resumption},
 };
+use enlace_hardware::priority::Haste;
 use enlace_runtime::{FreezeError, Frozen};
 use tracing::{error, info};
 
@@ -112,7 +113,7 @@ impl Attempt<'_> {
     fn offer(
         &self,
         successor: &mut Successor,
-        program: &std::path::Path,
+        program: &Path,
         overseer: &Overseer,
         limit: Limit<'_>,
     ) -> Result<(), Failure> {
@@ -137,6 +138,8 @@ impl Attempt<'_> {
         program: PathBuf,
         version: String,
     ) -> Result<Restarted, Failure> {
+        // Speech will stand still until this thread and the successor have had the processor.
+        let _haste = Haste::begin();
         let (resumption, frozen, refused) = self.freeze(successor)?;
         let (frozen_at, calls) = (resumption.last_alive, resumption.calls.len());
         let limit = Limit::new(FROZEN.0 + FROZEN.1 * calls as u32);
@@ -224,6 +227,7 @@ impl Attempt<'_> {
 /// freeze, which gives the exchange the last that the spans heard.
 fn try_to_freeze(node: &mut Node) -> Result<(Resumption, Frozen), Obstacle> {
     node.exchange().hand_over(node.now()).map_err(Obstacle::Calls)?;
+    let _haste = Haste::begin();
     let frozen = node.freeze().map_err(Obstacle::Equipment)?;
     let resumption = node.exchange().hand_over(node.now()).inspect_err(|_| node.thaw());
     Ok((resumption.map_err(Obstacle::Calls)?, frozen))
