@@ -27,6 +27,7 @@ use crate::{
     operations::Node,
     records::{Origins, Queue},
     startup::attachments::Listeners,
+    text::count,
 };
 
 /// Holds the predecessor's process id, so that it means nothing to any process that inherits it.
@@ -130,10 +131,9 @@ impl Predecessor {
         let origins = Origins::new(origins);
         records.inherit(origins.clone());
         let recovery = Inheritance::handed_over(resumption, origins).resume(node);
-        match recovery.alarm() {
-            Some(losses) => bail!("with the new configuration, {losses}"),
-            None => Ok(recovery),
-        }
+        let Some(losses) = recovery.alarm() else { return Ok(recovery) };
+        let (calls, first) = (count(recovery.lost, "call"), losses.split("; ").next());
+        bail!("the new process would lose {calls} ({})", first.unwrap_or_default())
     }
 
     fn await_commit(&self) -> anyhow::Result<()> {
