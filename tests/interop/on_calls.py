@@ -5,7 +5,20 @@ from pathlib import Path
 from subprocess import CalledProcessError
 from typing import ClassVar
 
-from calls import BUSY, NORMAL, ORDINARY, PRIORITY, UNALLOCATED, Call, check_unbroken, clear, connect, expect_idle, numbered, refuse
+from calls import (
+    BUSY,
+    NORMAL,
+    ORDINARY,
+    PRIORITY,
+    UNALLOCATED,
+    Call,
+    check_unbroken,
+    clear,
+    connect,
+    expect_idle,
+    numbered,
+    refuse,
+)
 from configs import ALL, card, link, r2_route, software_span, ss7_route, through_stp
 from harness import CIRCUITS, Gateway, Lab, Peer, Process, configure_dahdi, cut_cable, sctp_capture
 

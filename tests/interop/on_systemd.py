@@ -155,7 +155,9 @@ class Package(unittest.TestCase):
     def hands_over(self, machine: Machine) -> None:
         """The new process is the main one: systemd heeds it, and notices its death."""
         restarts, answer = machine.unit("NRestarts"), json.loads(machine.run("enlace restart --json"))
-        self.assertEqual([machine.unit("MainPID"), machine.unit("NRestarts")], [str(answer["process"]), restarts])
+        self.assertEqual(
+            [machine.unit("MainPID"), machine.unit("NRestarts")], [str(answer["process"]), restarts]
+        )
         self.runs_as_its_own_user(machine)
         self.is_restarted_only_when_killed(machine)
 
