@@ -63,6 +63,21 @@ groups:
         annotations:
           summary: "A crash would end answered calls"
 
+      - alert: StandbyBehind
+        expr: enlace_alarms{alarm="standby-behind"} > 0
+        for: 1m
+        labels: { severity: warning }
+        annotations:
+          summary: "The standby is absent or behind, so a failover would lose calls"
+
+      # The job is taken to have one pair.
+      - alert: NotOneActive
+        expr: sum by (job) (enlace_pair_active) != 1
+        for: 30s
+        labels: { severity: critical }
+        annotations:
+          summary: "{{ $value }} machines of the pair are active"
+
       - alert: GatewayDrained
         expr: enlace_alarms{alarm="drained"} > 0
         for: 1h

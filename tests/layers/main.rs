@@ -31,6 +31,7 @@ const MODULES: &[(&str, Order)] = &[
             &["config", "keeper"],
             &["records"],
             &["checkpoints"],
+            &["standby"],
             &["operations"],
             &["console", "control"],
             &["serial"],

@@ -11,6 +11,7 @@
 //! | `keeper` | holds the channels of the cards open while no gateway runs |
 //! | `records` | keeps calls in the database, and reads them back |
 //! | `checkpoints` | keeps answered calls for the next start |
+//! | `standby` | keeps the two machines of a pair in step, and only one of them driving |
 //! | `operations` | what can be seen of a running gateway and done to it |
 //! | `control`, `console` | the commands and their socket; the web page and the metrics |
 //! | `serial` | maintenance terminals and printers |
@@ -34,6 +35,7 @@ mod operations;
 pub mod records;
 mod rights;
 mod serial;
+mod standby;
 pub mod startup;
 mod text;
 mod wait;

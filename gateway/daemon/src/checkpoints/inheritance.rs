@@ -125,7 +125,7 @@ impl Inheritance {
 }
 
 impl Recovery {
-    fn lose(&mut self, calls: usize, reason: String) {
+    pub(crate) fn lose(&mut self, calls: usize, reason: String) {
         self.lost += calls;
         *self.reasons.entry(reason).or_default() += calls;
     }
@@ -165,6 +165,11 @@ pub(crate) fn awaits_start(state_dir: &Path) -> bool {
     let Ok(Some(Contents { stamp, entries, .. })) = contents(state_dir) else { return false };
     let outage = outage(&stamp, this_boot(), enlace_runtime::now());
     !entries.is_empty() && outage.is_some_and(|outage| outage < stamp.resume_within)
+}
+
+/// Removes the file of a gateway whose calls another machine has since taken over.
+pub(crate) fn supersede(state_dir: &Path) {
+    fs::remove_file(state_dir.join(FILE)).unwrap_or_default();
 }
 
 /// How long ago a stamp was written, if that was by the clock that this process has.

@@ -7,6 +7,7 @@ use foldhash::HashMap;
 use jiff::Timestamp;
 
 use super::{
+    feed::{Change, Changes, Feed, Place},
     format::Stamp,
     image::{Extent, Image, Memory},
     mapping::Mapping,
@@ -38,14 +39,15 @@ pub(super) struct Ledger {
     ended: VecDeque<(Mark, CallId)>,
     /// How many calls the file does not have.
     unsaved: usize,
+    feed: Feed,
     pub(super) stamp: Stamp,
     pub(super) image: Option<Image<Mapping>>,
 }
 
 impl Ledger {
     pub(super) fn new(stamp: Stamp) -> Self {
-        let (calls, just_ended, ended) = Default::default();
-        Self { calls, just_ended, ended, unsaved: 0, stamp, image: None }
+        let (calls, just_ended, ended, feed) = Default::default();
+        Self { calls, just_ended, ended, unsaved: 0, feed, stamp, image: None }
     }
 
     pub(super) fn unsaved(&self) -> usize {
@@ -65,6 +67,7 @@ impl Ledger {
                 (place.insert(Kept { call: call.clone(), run: run(), extent: None }), false)
             }
         };
+        self.feed.note(|| Change::Keep(kept.run, call.clone()));
         if let Some(image) = &mut self.image {
             kept.extent = image.replace(kept.extent.take(), kept.run, call.octets());
         }
@@ -78,6 +81,7 @@ impl Ledger {
 
     fn forget(&mut self, id: CallId) {
         let Some(Kept { extent, .. }) = self.calls.remove(&id) else { return };
+        self.feed.note(|| Change::Forget(id));
         self.unsaved -= usize::from(extent.is_none());
         self.count();
         if let (Some(image), Some(extent)) = (&mut self.image, extent) {
@@ -89,6 +93,12 @@ impl Ledger {
     pub(super) fn unrecorded(&self, written: Mark) -> impl Iterator<Item = &SavedCall> {
         let marked = self.ended.iter().filter(move |(mark, _)| *mark > written).map(|(_, id)| id);
         marked.chain(&self.just_ended).filter_map(|id| Some(&self.calls.get(id)?.call))
+    }
+
+    pub(super) fn changes(&mut self, place: &mut Option<Place>) -> Changes {
+        let all = || self.calls.values().map(|it| Change::Keep(it.run, it.call.clone())).collect();
+        let (changes, last_alive) = (self.feed.take(place), self.stamp.last_alive);
+        Changes { is_whole: changes.is_none(), changes: changes.unwrap_or_else(all), last_alive }
     }
 
     pub(super) fn forget_all(&mut self) {

@@ -13,9 +13,11 @@
 //! | [`image`] | changing them in an order that is safe at every instruction |
 //! | [`mapping`] | the file as memory |
 //! | [`ledger`] | the latest state of each call, and how long it is kept |
+//! | [`feed`] | the changes to those, for a standby |
 //! | [`upkeep`] | making, growing and replacing the file |
 //! | [`inheritance`] | what a start is left, and giving it to the exchange |
 
+mod feed;
 mod format;
 mod image;
 mod inheritance;
@@ -26,7 +28,8 @@ mod tests;
 mod upkeep;
 
 pub(crate) use self::{
-    inheritance::{Inheritance, Recovery, awaits_start},
+    feed::{Change, Changes, Place},
+    inheritance::{Inheritance, Recovery, awaits_start, supersede},
     upkeep::Checkpoints,
 };
 

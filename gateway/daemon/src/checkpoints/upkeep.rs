@@ -16,8 +16,8 @@ use jiff::Timestamp;
 use tracing::warn;
 
 use super::{
-    FILE, Inheritance, format::Stamp, image::Memory, inheritance::this_boot, ledger::Ledger,
-    mapping::Mapping,
+    Changes, FILE, Inheritance, Place, format::Stamp, image::Memory, inheritance::this_boot,
+    ledger::Ledger, mapping::Mapping,
 };
 use crate::{records::Queue, text::count};
 
@@ -107,6 +107,11 @@ impl Checkpoints {
         ledger.catch_up();
         let unsaved = ledger.unsaved();
         (unsaved > 0).then(|| format!("{FILE} has no room for {}", count(unsaved, "call")))
+    }
+
+    /// What has changed since `place`, or else every call.
+    pub(crate) fn changes(&self, place: &mut Option<Place>) -> Changes {
+        self.ledger().changes(place)
     }
 
     /// Leaves nothing to take back. Call it once every call has been released and recorded.

@@ -10,6 +10,7 @@ mod logging;
 mod manual;
 mod remote;
 mod run;
+mod watch;
 
 use std::{
     io::{self, Write},
@@ -45,6 +46,8 @@ enum Command {
     Check(check::Arguments),
     #[command(flatten)]
     Remote(control::Command),
+    /// Keep a file that tells keepalived whether this machine may have the floating address
+    Watch(watch::Arguments),
     /// Show or export call records, tickets and malicious-call listings
     Records(control::records::Query),
     /// Show the messages of a capture, or one given in hexadecimal
@@ -94,6 +97,7 @@ pub fn main() -> ExitCode {
         Command::KeepCards => keeper::serve(),
         Command::Demo(arguments) => demo::run(&arguments),
         Command::Run(arguments) => run::run(&arguments, &config),
+        Command::Watch(arguments) => watch::run(&arguments, &config),
         Command::Check(arguments) => check::run(&arguments, &config),
         Command::Decode(arguments) => decode::run(&arguments),
         Command::Remote(command) => remote::run(&command, &config),

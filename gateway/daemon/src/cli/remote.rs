@@ -19,10 +19,12 @@ use crate::{
         client::{self, Client},
         records::{GatewayState, Query},
     },
+    wait::until,
 };
 
 pub(super) fn run(command: &Command, file: &ConfigFile) -> anyhow::Result<()> {
-    let client = Client::connect(&Site::state_dir(&file.path()?)?)?;
+    let state_dir = Site::state_dir(&file.path()?)?;
+    let client = Client::connect(&state_dir)?;
     let file = command.capture_file().filter(|path| path.as_os_str() != "-");
     if command.capture_file().is_some() && file.is_none() && io::stdout().is_terminal() {
         Err(Usage("a capture cannot be shown on a terminal; name a file, or use a pipe".into()))?;
@@ -37,7 +39,12 @@ pub(super) fn run(command: &Command, file: &ConfigFile) -> anyhow::Result<()> {
             writeln!(io::stderr(), "Tracing; Ctrl-C stops it.").unwrap_or_default();
         }
         Ok(out)
-    })
+    })?;
+    if command.is_restart() {
+        // A standby answers before its next process has the socket.
+        until("the gateway to start again", || Ok(client::is_running(&state_dir).then_some(())))?;
+    }
+    Ok(())
 }
 
 /// It holds subscribers' numbers, so it is not for everyone to read.

@@ -20,11 +20,13 @@ pub struct RecordSettings {
     pub retention: Option<Duration>,
     /// How many records may wait for the disk.
     pub backlog: usize,
+    /// Whether another machine copies them.
+    pub(crate) paired: bool,
 }
 
 impl Default for RecordSettings {
     fn default() -> Self {
-        Self { retention: None, backlog: 250_000 }
+        Self { retention: None, backlog: 250_000, paired: false }
     }
 }
 

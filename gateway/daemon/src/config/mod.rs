@@ -29,6 +29,7 @@ mod rows;
 mod sheet;
 mod source;
 mod spans;
+mod standby;
 mod syntax;
 mod table;
 #[cfg(test)]
@@ -57,6 +58,7 @@ pub(crate) use self::{
     files::SourceFile,
     local_time::local_time,
     routes::{BEARERS, NATURES},
+    standby::StandbySettings,
     tree::none_of,
     values::range,
 };
@@ -83,6 +85,7 @@ const SECTIONS: &[&str] = &[
     "records",
     "console",
     "serial",
+    "standby",
 ];
 
 /// Where the file is looked for when none is named.
@@ -151,6 +154,7 @@ pub struct Configuration {
     pub records: RecordSettings,
     pub console: Option<ConsoleSettings>,
     pub serial: Vec<SerialSettings>,
+    pub(crate) standby: Option<StandbySettings>,
     /// What is allowed, but is unlikely to be what was meant.
     pub warnings: Vec<ConfigError>,
     /// Every span that this process has known, by its name in lower case.
@@ -251,17 +255,20 @@ impl Configuration {
         tunings.spans = spans.marks();
         let spans = spans.into_settings();
         exchange.span_names = spans.iter().map(|(&id, span)| (id, span.name[..].into())).collect();
+        let plant = Equipment { spans, network, recordings };
+        let standby = root.read("standby", |it| standby::read(it, folder(path), &plant, &exchange));
         Ok(Self {
             path: path.into(),
             name: section.read("name", values::words).unwrap_or_else(|| "enlace".into()),
             state_dir: state_dir(path, section.get("state_dir"))?,
-            plant: Equipment { spans, network, recordings },
+            plant,
             tunings,
             exchange,
             shutdown_wait: shutdown_wait.unwrap_or(SHUTDOWN_WAIT),
-            records: daemon::records(root),
+            records: RecordSettings { paired: standby.is_some(), ..daemon::records(root) },
             console: root.read("console", daemon::console),
             serial: daemon::serial_ports(root, folder(path)),
+            standby,
             warnings: Vec::new(),
             span_ids,
             provenance,

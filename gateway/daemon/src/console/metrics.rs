@@ -18,10 +18,14 @@ use prometheus_client::{
 };
 
 use super::{Console, lock};
-use crate::operations::{
-    Node,
-    gaps::GapRow,
-    view::{Status, card_counters},
+use crate::{
+    operations::{
+        Node,
+        gaps::GapRow,
+        standby::Standby,
+        view::{Status, card_counters},
+    },
+    standby::{Role, View},
 };
 
 pub(super) const KIND: &str = prometheus_text::CONTENT_TYPE;
@@ -71,15 +75,34 @@ pub(super) async fn text(console: &Console) -> Result<String, Stopped> {
     };
     let (status, alarms) =
         (console.gateway.status().await?, console.gateway.node.call(count).await?);
+    Ok(encode(Reading { status, alarms, delays: *lock(&console.delays.buckets) }))
+}
+
+pub(super) fn of_standby(standby: &Standby) -> String {
+    let alarms = standby.alarms().iter().map(|row| (row.alarm, 1)).collect();
+    encode(StandbyReading { pair: standby.pair.view(), alarms })
+}
+
+fn encode(reading: impl Collector) -> String {
     let (mut registry, mut text) = (Registry::with_prefix("enlace"), String::new());
-    registry.register_collector(Box::new(Reading {
-        status,
-        alarms,
-        delays: *lock(&console.delays.buckets),
-    }));
+    registry.register_collector(Box::new(reading));
     // Writing to a string cannot fail.
     prometheus_text::encode(&mut text, &registry).unwrap_or_default();
-    Ok(text)
+    text
+}
+
+#[derive(Debug)]
+struct StandbyReading {
+    pair: View,
+    alarms: BTreeMap<&'static str, u64>,
+}
+
+impl Collector for StandbyReading {
+    fn encode(&self, encoder: DescriptorEncoder<'_>) -> fmt::Result {
+        let out = &mut Writer(encoder);
+        out.alarms(&self.alarms)?;
+        out.pair(Some(&self.pair))
+    }
 }
 
 #[derive(Debug)]
@@ -119,6 +142,24 @@ impl Writer<'_> {
             }
         }
         Ok(())
+    }
+
+    fn alarms(&mut self, alarms: &BTreeMap<&'static str, u64>) -> fmt::Result {
+        let alarms = alarms.iter().map(|(name, &count)| series([("alarm", name)], count));
+        self.family(Gauge, "alarms", "Alarms that stand.", alarms)
+    }
+
+    /// A gateway that is alone has no series in these.
+    fn pair(&mut self, pair: Option<&View>) -> fmt::Result {
+        let active = pair.map(|it| series([], (it.role == Role::Active).into()));
+        self.family(Gauge, "pair_active", "1 on the machine that drives the circuits.", active)?;
+        let in_touch = pair.map(|it| series([], it.peer_role.is_some().into()));
+        self.family(Gauge, "pair_in_touch", "1 while the other machine is heard.", in_touch)?;
+        let behind = pair
+            .into_iter()
+            .flat_map(|it| [("calls", it.calls_behind_ms), ("records", it.records_behind_ms)])
+            .map(|(what, time)| (vec![("what", what.into())], time as f64 / 1000.0));
+        self.family(Gauge, "standby_behind_seconds", "How old the standby's copy may be.", behind)
     }
 
     /// A family for each column, with a series for each row.
@@ -203,8 +244,8 @@ impl Reading {
         ] {
             out.family(kind, name, help, [series([], value)])?;
         }
-        let alarms = self.alarms.iter().map(|(name, &count)| series([("alarm", name)], count));
-        out.family(Gauge, "alarms", "Alarms that stand.", alarms)?;
+        out.alarms(&self.alarms)?;
+        out.pair(self.status.pair.as_ref())?;
         let notices = notices.iter().map(|(kind, &count)| series([("kind", kind)], count));
         out.family(Counter, "notices", "Events that were reported to maintenance.", notices)
     }

@@ -4,6 +4,7 @@ mod guard;
 mod history;
 mod metrics;
 mod recent;
+pub(crate) mod standby;
 mod state;
 
 use std::{
@@ -71,6 +72,19 @@ pub(crate) async fn serve(
     let console = Arc::new(Console { gateway, settings, delays, recent, history });
     tokio::spawn(recent::follow(console.clone()));
     tokio::spawn(history::sample(console.clone()));
+    let answer = move |request, local| {
+        let console = console.clone();
+        async move { console.answer(request, local).await }
+    };
+    listen(listener, answer).await;
+}
+
+/// `answer` is given each request, and the address that it came to.
+async fn listen<A, F>(listener: TcpListener, answer: A)
+where
+    A: Fn(Request<Incoming>, IpAddr) -> F + Clone + Send + 'static,
+    F: Future<Output = Response<String>> + Send + 'static,
+{
     let places = Arc::new(Semaphore::new(limits::CONSOLE_CONNECTIONS));
     loop {
         let Ok((stream, _)) = listener.accept().await else {
@@ -78,7 +92,7 @@ pub(crate) async fn serve(
             continue;
         };
         if let Ok(place) = places.clone().try_acquire_owned() {
-            let connection = timeout(CONNECTION_TIME, console.clone().converse(stream));
+            let connection = timeout(CONNECTION_TIME, converse(stream, answer.clone()));
             tokio::spawn(async move { drop((connection.await, place)) });
         }
     }
@@ -111,24 +125,36 @@ fn json(value: &impl Serialize) -> Response<String> {
     }
 }
 
-impl Console {
-    async fn converse(self: Arc<Self>, stream: TcpStream) -> Option<()> {
-        let (console, local) = (&*self, stream.local_addr().ok()?.ip());
-        let service = service_fn(move |request| async move {
-            Ok::<_, Infallible>(console.answer(request, local).await)
-        });
-        let mut server = http1::Builder::new();
-        server.keep_alive(false).half_close(true).max_buf_size(REQUEST_OCTETS);
-        server.serve_connection(TokioIo::new(stream), service).await.ok()
-    }
+async fn converse<F: Future<Output = Response<String>>>(
+    stream: TcpStream,
+    answer: impl Fn(Request<Incoming>, IpAddr) -> F,
+) -> Option<()> {
+    let local = stream.local_addr().ok()?.ip();
+    let service = service_fn(move |request| {
+        let response = answer(request, local);
+        async { Ok::<_, Infallible>(response.await) }
+    });
+    let mut server = http1::Builder::new();
+    server.keep_alive(false).half_close(true).max_buf_size(REQUEST_OCTETS);
+    server.serve_connection(TokioIo::new(stream), service).await.ok()
+}
 
+fn refusal(
+    settings: &ConsoleSettings,
+    request: &Request<Incoming>,
+    local: IpAddr,
+) -> Option<Response<String>> {
+    let is_reading = [Method::GET, Method::HEAD].contains(request.method());
+    guard::refusal(settings, request.headers(), local).or((!is_reading).then(|| {
+        let mut refusal = plain(StatusCode::METHOD_NOT_ALLOWED, "the console is read-only");
+        refusal.headers_mut().insert(header::ALLOW, HeaderValue::from_static("GET, HEAD"));
+        refusal
+    }))
+}
+
+impl Console {
     async fn answer(&self, request: Request<Incoming>, local: IpAddr) -> Response<String> {
-        if let Some(refusal) = guard::refusal(&self.settings, request.headers(), local) {
-            return refusal;
-        }
-        if ![Method::GET, Method::HEAD].contains(request.method()) {
-            let mut refusal = plain(StatusCode::METHOD_NOT_ALLOWED, "the console is read-only");
-            refusal.headers_mut().insert(header::ALLOW, HeaderValue::from_static("GET, HEAD"));
+        if let Some(refusal) = refusal(&self.settings, &request, local) {
             return refusal;
         }
         match timeout(SIGNALLING_PATIENCE, self.resource(request.uri().path())).await {

@@ -17,7 +17,14 @@ use super::{
 /// How long the gateway has to begin its answer. A reload may have a large file to read.
 const PATIENCE: Duration = Duration::from_secs(60);
 
-pub(crate) struct Client(UnixStream);
+#[derive(Debug, thiserror::Error)]
+#[error("the gateway does not answer")]
+pub(crate) struct Unanswered;
+
+pub(crate) struct Client {
+    stream: UnixStream,
+    patience: Duration,
+}
 
 /// Whether a gateway is using the directory. In doubt, it is taken to be.
 pub(crate) fn is_running(state_dir: &Path) -> bool {
@@ -32,7 +39,8 @@ impl Client {
     pub(crate) fn connect(state_dir: &Path) -> anyhow::Result<Self> {
         let path = socket::path(state_dir);
         let path = path.display();
-        socket::connect(state_dir).map(Self).map_err(|error| match error.kind() {
+        let client = socket::connect(state_dir).map(|stream| Self { stream, patience: PATIENCE });
+        client.map_err(|error| match error.kind() {
             _ if is_absence(&error) => {
                 anyhow!("the gateway is not running: nothing listens on {path}")
             }
@@ -41,6 +49,10 @@ impl Client {
             }
             _ => anyhow!("cannot open {path}: {error}"),
         })
+    }
+
+    pub(crate) fn within(self, patience: Duration) -> Self {
+        Self { patience, ..self }
     }
 
     /// Gives a command, and copies its answer as it comes. `open` gives the place for that, and is
@@ -52,11 +64,11 @@ impl Client {
     ) -> anyhow::Result<()> {
         let request = serde_json::to_string(arguments)? + "\n";
         // If the gateway has turned us away, the reason is still there to be read.
-        (&self.0).write_all(request.as_bytes()).unwrap_or_default();
-        self.0.set_read_timeout(Some(PATIENCE))?;
-        let mut reader = BufReader::new(&self.0);
+        (&self.stream).write_all(request.as_bytes()).unwrap_or_default();
+        self.stream.set_read_timeout(Some(self.patience))?;
+        let mut reader = BufReader::new(&self.stream);
         let Some(mut octets) = next_output(&mut reader)? else { return Ok(()) };
-        self.0.set_read_timeout(None)?;
+        self.stream.set_read_timeout(None)?;
         let mut out = open()?;
         loop {
             out.write_all(&octets).and_then(|()| out.flush()).context("cannot write")?;
@@ -69,7 +81,7 @@ impl Client {
 /// `None` once the command has succeeded.
 fn next_output(reader: &mut impl Read) -> anyhow::Result<Option<Vec<u8>>> {
     let (tag, octets) = read_frame(reader).map_err(|error| match error.kind() {
-        ErrorKind::WouldBlock => anyhow!("the gateway does not answer"),
+        ErrorKind::WouldBlock => Unanswered.into(),
         _ => anyhow!("the gateway has stopped, or has dropped an answer that was left unread"),
     })?;
     let problem = || String::from_utf8_lossy(&octets).into_owned();

@@ -8,6 +8,7 @@ use enlace_common::Digits;
 use super::{
     explain::Question,
     gaps::{self, GapOrder},
+    pair::PairCommand,
     records::Query,
     restart::RestartOrder,
     target::{LinkName, Target},
@@ -28,7 +29,10 @@ pub(crate) struct Line {
 
 impl Line {
     pub(super) fn is_order(&self) -> bool {
-        matches!(self.request, Request::Command(Command::Order(_)))
+        match &self.request {
+            Request::Command(Command::Pair(command)) => command.is_order(),
+            request => matches!(request, Request::Command(Command::Order(_))),
+        }
     }
 
     pub(super) fn is_trace(&self) -> bool {
@@ -103,9 +107,15 @@ pub(crate) enum Command {
     Trace(Options),
     #[command(flatten)]
     Order(Order),
+    #[command(flatten)]
+    Pair(PairCommand),
 }
 
 impl Command {
+    pub(crate) fn is_restart(&self) -> bool {
+        matches!(self, Self::Order(Order::Restart(_)))
+    }
+
     pub(crate) fn capture_file(&self) -> Option<&PathBuf> {
         if let Self::Trace(options) = self { options.pcap.as_ref() } else { None }
     }

@@ -4,6 +4,7 @@ use enlace_exchange::CallView;
 
 use super::{Output, Usage};
 use crate::{
+    config::Configuration,
     operations::{Gateway, Node, place::Place, view, view::CallRow},
     text::{Table, clock_time, local_time, optional},
 };
@@ -46,8 +47,16 @@ pub(super) async fn calls(
 
 pub(super) async fn alarms(gateway: &Gateway, output: Output) -> anyhow::Result<String> {
     let alarms = gateway.node.call(|node| node.alarms().cloned().collect::<Vec<_>>()).await?;
-    let zone = &gateway.configuration().exchange.time_zone;
-    Ok(output.render(&view::alarms(alarms), |alarms| {
+    show_alarms(&view::alarms(alarms), &gateway.configuration(), output)
+}
+
+pub(super) fn show_alarms(
+    alarms: &[view::AlarmRow],
+    configuration: &Configuration,
+    output: Output,
+) -> anyhow::Result<String> {
+    let zone = &configuration.exchange.time_zone;
+    Ok(output.render(alarms, |alarms| {
         let mut table = Table::new("SINCE|SOURCE|ALARM|DETAIL");
         for alarm in alarms {
             table.row([&local_time(alarm.since, zone), &alarm.source, alarm.alarm, &alarm.detail]);

@@ -11,6 +11,7 @@ pub(crate) mod explain;
 mod gaps;
 mod lists;
 mod orders;
+mod pair;
 pub(crate) mod records;
 mod restart;
 pub(crate) mod socket;
@@ -136,6 +137,7 @@ pub(crate) async fn execute(
             reply.send([]).await?;
             orders::give(gateway, order, who).await?
         }
+        Command::Pair(command) => pair::on_active(gateway, command, who).await?,
         Command::Order(order) => orders::give(gateway, order, who).await?,
     };
     Ok(reply.send(answer).await?)

@@ -20,7 +20,7 @@ pub(crate) struct RestartOrder {
     #[arg(long, value_name = "TIME", default_value = "30s")]
     timeout: Period,
     #[command(flatten)]
-    output: Output,
+    pub(super) output: Output,
 }
 
 pub(super) async fn give(

@@ -78,6 +78,22 @@ pub(crate) fn listen(state_dir: &Path) -> io::Result<net::UnixListener> {
     Ok(socket.into())
 }
 
+/// What carries commands out: a gateway, or its standby.
+pub(crate) trait Executor: Clone + Send + Sync + 'static {
+    fn execute(
+        &self,
+        line: Line,
+        who: &str,
+        reply: Reply,
+    ) -> impl Future<Output = anyhow::Result<()>> + Send;
+}
+
+impl Executor for Arc<Gateway> {
+    async fn execute(&self, line: Line, who: &str, reply: Reply) -> anyhow::Result<()> {
+        execute(self, line, who, reply).await
+    }
+}
+
 /// The commands that are being carried out.
 #[derive(Debug, Clone)]
 pub(crate) struct Commands(Arc<Semaphore>);
@@ -94,7 +110,7 @@ impl Commands {
 }
 
 pub(crate) async fn serve(
-    gateway: Arc<Gateway>,
+    gateway: impl Executor,
     listener: UnixListener,
     Commands(places): Commands,
 ) {
@@ -119,7 +135,7 @@ pub(crate) async fn serve(
 }
 
 async fn converse(
-    gateway: &Arc<Gateway>,
+    gateway: &impl Executor,
     traces: &Semaphore,
     stream: &mut UnixStream,
 ) -> io::Result<()> {
@@ -146,7 +162,7 @@ async fn converse(
     };
     let who = name.and_then(Result::ok).unwrap_or_else(|| format!("uid {uid}"));
     let (reply, mut output) = Reply::channel();
-    let command = async { execute(gateway, line?, &who, reply).await };
+    let command = async { gateway.execute(line?, &who, reply).await };
     let relay = async {
         while let Some(octets) = output.recv().await {
             frame(&mut writer, OUTPUT, &octets, patience).await?;

@@ -56,6 +56,7 @@ fn text(Report { status, files_differ }: &Report) -> String {
     {
         text += &format!("at the start: {} taken back, {lost} lost\n", count(resumed, "call"));
     }
+    text.extend(status.pair.as_ref().map(ToString::to_string));
     text.extend(status.console.as_ref().map(|address| format!("console: {address}\n")));
     text += &match files_differ.as_deref() {
         Some([]) => String::new(),

@@ -45,10 +45,15 @@ impl Generations {
     /// Reads the files. Gives also the changed sections that only a start can take.
     pub(super) fn read(&self) -> Result<(Generation, Vec<&'static str>), ConfigError> {
         let (old, mut new) = (&self.running.configuration, self.latest.reload()?);
-        let sections =
-            [("console", new.console != old.console), ("serial", new.serial != old.serial)];
+        let sections = [
+            ("console", new.console != old.console),
+            ("serial", new.serial != old.serial),
+            ("standby", new.standby != old.standby),
+        ];
         let waiting = sections.into_iter().filter_map(|(name, changed)| changed.then_some(name));
         (new.console, new.serial) = (old.console.clone(), old.serial.clone());
+        new.standby.clone_from(&old.standby);
+        new.records.paired = old.records.paired;
         // Most reloads leave the largest table as it was, and one copy of it then serves both.
         if new.exchange.ported == old.exchange.ported {
             new.exchange.ported = old.exchange.ported.clone();

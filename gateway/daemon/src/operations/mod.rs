@@ -10,10 +10,12 @@ pub(crate) mod gaps;
 pub(crate) mod generations;
 pub(crate) mod map;
 pub(crate) mod memory;
+pub(crate) mod pair;
 pub(crate) mod place;
 pub(crate) mod reload;
 pub(crate) mod restart;
 pub(crate) mod resumption;
+pub(crate) mod standby;
 mod stop;
 pub(crate) mod supervisor;
 pub(crate) mod tap;
@@ -40,6 +42,7 @@ use crate::{
     checkpoints::{Checkpoints, Recovery},
     config::Configuration,
     records::Queue,
+    standby::Pair,
 };
 
 /// The gateway's own signalling point.
@@ -63,6 +66,7 @@ pub(crate) struct State {
     pub(crate) checkpoints: Checkpoints,
     pub(crate) recovery: Recovery,
     pub(crate) intake: Intake,
+    pub(crate) pair: Option<Pair>,
 }
 
 /// The running gateway, as every command and console shares it.
@@ -82,6 +86,7 @@ pub(crate) struct Gateway {
     pub(crate) records: Queue,
     pub(crate) blocks: Blocks,
     pub(crate) checkpoints: Checkpoints,
+    pub(crate) pair: Option<Pair>,
     recovery: Recovery,
     started: Time,
     console: Option<SocketAddr>,
@@ -91,7 +96,7 @@ impl Gateway {
     pub(crate) fn new(
         node: Handle<Exchange>,
         running: Generation,
-        State { records, blocks, checkpoints, recovery, intake }: State,
+        State { records, blocks, checkpoints, recovery, intake, pair }: State,
         console: Option<SocketAddr>,
     ) -> Self {
         Self {
@@ -106,6 +111,7 @@ impl Gateway {
             records,
             blocks,
             checkpoints,
+            pair,
             recovery,
             started: enlace_runtime::now(),
             console,

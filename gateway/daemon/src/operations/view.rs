@@ -17,7 +17,7 @@ use super::{
     drain::Intake,
     gaps::{self, GapRow},
 };
-use crate::records::Counts;
+use crate::{records::Counts, standby::View};
 
 #[derive(Debug, Serialize)]
 pub(crate) struct Status {
@@ -33,6 +33,8 @@ pub(crate) struct Status {
     /// The calls that this start took back from the last process, and those that it could not.
     pub(crate) calls_resumed: usize,
     pub(crate) calls_lost: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) pair: Option<View>,
     pub(crate) routes: Vec<RouteView>,
     pub(crate) spans: Vec<SpanRow>,
     pub(crate) links: Vec<LinkRow>,
@@ -217,6 +219,7 @@ impl Gateway {
         let (calls_resumed, calls_lost) = (self.recovery.resumed, self.recovery.lost);
         let (started, records) = (self.started, self.records.counts());
         let console = self.console.map(|address| format!("http://{address}/"));
+        let pair = self.pair.as_ref().map(|pair| pair.view());
         let look = move |node: &mut Node| {
             let (exchange, network) = (node.exchange(), node.network());
             let spans: Vec<_> = node.spans().collect();
@@ -232,6 +235,7 @@ impl Gateway {
                 records,
                 calls_resumed,
                 calls_lost,
+                pair,
                 routes: exchange.routes(node.now()).collect(),
                 spans: spans.iter().map(span_row).collect(),
                 links: network.links().map(|link| link_row(link, &spans)).collect(),

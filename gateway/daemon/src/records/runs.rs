@@ -108,14 +108,30 @@ impl Run {
     }
 }
 
+/// Adds a run of the other machine of a pair, under the number that it has there if that is free.
+pub(super) fn adopt(
+    connection: &Connection,
+    started_at: i64,
+    number: i64,
+) -> rusqlite::Result<i64> {
+    let started_at = Timestamp::from_millisecond(started_at).unwrap_or_default();
+    Run { started_at, number: Some(number.max(1)) }.claim_new(connection)
+}
+
 /// Marks every call in progress as cut short when it was last known to be up. The caller writes
 /// those that are really up again.
 pub(super) fn cut_calls_short(connection: &Connection) -> rusqlite::Result<()> {
+    settle_durations(connection)?;
+    connection
+        .execute_batch("UPDATE calls SET cut_short = 1 WHERE released_at IS NULL AND NOT cut_short")
+}
+
+/// Gives each call in progress the duration that it had when it was last known to be up.
+pub(super) fn settle_durations(connection: &Connection) -> rusqlite::Result<()> {
     connection.execute_batch(
         "UPDATE calls SET duration_ms = max(duration_ms, alive.uptime_ms - answers.uptime_ms)
          FROM answers, alive WHERE calls.serial = answers.serial AND released_at IS NULL
          AND calls.serial IN (SELECT serial FROM answers);
-         UPDATE calls SET cut_short = 1 WHERE released_at IS NULL AND NOT cut_short;
          DELETE FROM answers;
          DELETE FROM alive;",
     )

@@ -10,6 +10,7 @@ use super::{
     clock::{Note, Reading},
     files::Files,
     queue::Batch,
+    replica,
     rows::{self, Outcome},
     runs::{self, Runs, Whose},
 };
@@ -150,6 +151,9 @@ impl Store {
             claimed.renumber(whose, &transaction)?;
         }
 
+        if queue.settings().paired {
+            replica::trim_log(&transaction)?;
+        }
         let note = queue.clock(|it| (!is_ours || it.is_note_due(now)).then(|| it.note(now)));
         note.map(|note| note.write(&transaction)).transpose()?;
         let cookie = schema_cookie(&transaction)?;
@@ -185,6 +189,18 @@ fn take_over(
     queue: &Queue,
     now: Reading,
 ) -> Result<(), StoreError> {
+    furnish(connection, queue, now)?;
+    replica::keep_log(connection, queue.settings().paired)?;
+    runs::cut_calls_short(connection)?;
+    Ok(runs.claim(connection)?)
+}
+
+/// Gives a database any tables that it lacks, and compares the clock with its note.
+pub(super) fn furnish(
+    connection: &Connection,
+    queue: &Queue,
+    now: Reading,
+) -> Result<(), StoreError> {
     if !has_schema(connection)? {
         connection.execute_batch(include_str!("schema.sql"))?;
         connection.pragma_update(None, "user_version", SCHEMA_VERSION)?;
@@ -192,7 +208,5 @@ fn take_over(
     let note = Note::read(connection)?;
     queue.clock(|clock| clock.compare(note, now));
     connection.execute_batch(include_str!("notes.sql"))?;
-    connection.execute_batch(include_str!("routing.sql"))?;
-    runs::cut_calls_short(connection)?;
-    Ok(runs.claim(connection)?)
+    Ok(connection.execute_batch(include_str!("routing.sql"))?)
 }

@@ -1,5 +1,7 @@
 //! The writer, turn by turn in virtual time.
 
+mod pair;
+
 use std::{fs, sync::Arc, time::Duration};
 
 use enlace_common::{Cic, Time};
@@ -27,13 +29,15 @@ struct Rig {
     work: Option<Work>,
     now: Reading,
     calls: u64,
+    paired: bool,
 }
 
 impl Rig {
     fn new() -> Self {
         let now = Reading { uptime: Time::ZERO, time_of_day: "2027-03-01T12:00Z".parse().unwrap() };
         let folder = tempfile::tempdir().unwrap();
-        let mut rig = Self { folder, queue: Queue::default(), work: None, now, calls: 0 };
+        let mut rig =
+            Self { folder, queue: Queue::default(), work: None, now, calls: 0, paired: false };
         rig.start();
         rig
     }
@@ -51,7 +55,7 @@ impl Rig {
         self.now.uptime = Time::ZERO;
         self.step_clock(SignedDuration::from_secs(1));
         let retention = Some(Duration::from_secs(365 * DAY));
-        self.queue.configure(RecordSettings { retention, backlog: 20_000 });
+        self.queue.configure(RecordSettings { retention, backlog: 20_000, paired: self.paired });
         self.work = Some(Work::open(self.folder.path(), self.queue.clone(), self.now).unwrap());
         calls.iter().for_each(|(_, call)| self.tell(call));
         self.wait(0);
@@ -138,7 +142,7 @@ fn a_killed_call_has_lasted_until_the_last_mark_whatever_the_time_of_day_did() {
 #[test]
 fn a_full_backlog_loses_neither_an_answer_nor_the_release_of_a_saved_call() {
     let mut rig = Rig::new();
-    rig.queue.configure(RecordSettings { retention: None, backlog: 1 });
+    rig.queue.configure(RecordSettings { retention: None, backlog: 1, paired: false });
     let saved = rig.answer();
     rig.wait(5);
     rig.brief_calls(2);
@@ -269,7 +273,7 @@ fn a_backup_that_is_restored_under_a_wrong_clock_is_not_expired() {
 #[test]
 fn writes_that_keep_failing_let_no_release_past_the_backlog() {
     let mut rig = Rig::new();
-    rig.queue.configure(RecordSettings { retention: None, backlog: 2 });
+    rig.queue.configure(RecordSettings { retention: None, backlog: 2, paired: false });
     let fail = "CREATE TRIGGER fail BEFORE INSERT ON calls BEGIN SELECT RAISE(ABORT, 'no'); END";
     rig.database().execute_batch(fail).unwrap();
     for _ in 0..6 {
@@ -284,7 +288,7 @@ fn writes_that_keep_failing_let_no_release_past_the_backlog() {
 fn a_release_during_a_write_passes_the_backlog_only_if_its_call_got_a_row() {
     for (succeeds, waiting, lost) in [(true, 2, 0), (false, 1, 1)] {
         let mut rig = Rig::new();
-        rig.queue.configure(RecordSettings { retention: None, backlog: 1 });
+        rig.queue.configure(RecordSettings { retention: None, backlog: 1, paired: false });
         rig.brief_calls(1);
         let call = rig.answer();
         rig.queue.calls_in_progress();

@@ -33,6 +33,34 @@ pub(super) struct Listeners {
     pub(super) console: Option<(SocketAddr, TcpListener)>,
 }
 
+impl Listeners {
+    /// For a gateway that begins by standing by. Its console may be at an address that it has yet
+    /// to be given.
+    pub(super) fn open(configuration: &Configuration) -> Result<Self, DaemonError> {
+        let (socket, mut console) = (open_socket(configuration)?, None);
+        if let Some(ConsoleSettings { listen, .. }) = configuration.console {
+            console = match TcpListener::bind(listen) {
+                Err(error) if error.kind() == io::ErrorKind::AddrNotAvailable => None,
+                bound => {
+                    Some((listen, bound.map_err(doing(format!("open the console on {listen}")))?))
+                }
+            };
+        }
+        Ok(Self { socket, console })
+    }
+
+    pub(super) fn try_clone(&self) -> io::Result<Self> {
+        let console = self.console.as_ref().map(|(at, it)| it.try_clone().map(|it| (*at, it)));
+        Ok(Self { socket: self.socket.try_clone()?, console: console.transpose()? })
+    }
+}
+
+fn open_socket(
+    Configuration { state_dir, .. }: &Configuration,
+) -> Result<UnixListener, DaemonError> {
+    socket::listen(state_dir).map_err(doing(format!("open {}", socket::path(state_dir).display())))
+}
+
 /// They are opened before any neighbour hears of the gateway, as a failure prevents the start.
 pub(super) struct Attachments {
     listeners: Listeners,
@@ -47,13 +75,9 @@ impl Attachments {
         inherited: Option<Listeners>,
         observers: &mut Vec<Box<dyn Observer>>,
     ) -> Result<Self, DaemonError> {
-        let state_dir = &configuration.state_dir;
         let Listeners { socket, console: former } = match inherited {
             Some(listeners) => listeners,
-            None => {
-                let failed = doing(format!("open {}", socket::path(state_dir).display()));
-                Listeners { socket: socket::listen(state_dir).map_err(failed)?, console: None }
-            }
+            None => Listeners { socket: open_socket(configuration)?, console: None },
         };
         let listeners = Listeners { socket, console: None };
         let mut attachments = Self { listeners, console: None, ports: Vec::new() };
@@ -140,6 +164,10 @@ pub(super) struct Attached {
 }
 
 impl Attached {
+    pub(super) fn listeners(&self) -> io::Result<Listeners> {
+        self.listeners.try_clone()
+    }
+
     pub(super) fn socket(&self) -> BorrowedFd<'_> {
         self.listeners.socket.as_fd()
     }

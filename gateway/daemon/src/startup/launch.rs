@@ -27,15 +27,17 @@ use crate::{
         drain::Intake,
         gaps,
         generations::Generation,
-        memory, reload, resumption, supervisor,
+        memory, pair, reload, resumption, supervisor,
     },
     records::{Queue, Writer},
+    standby::Pair,
 };
 
 /// A gateway with its tables built. It holds no file, socket or span, so another may be running.
 pub(super) struct Ready {
-    exchange: Exchange,
-    running: Generation,
+    pub(super) exchange: Exchange,
+    pub(super) running: Generation,
+    pub(super) pair: Option<Pair>,
 }
 
 impl Ready {
@@ -46,7 +48,11 @@ impl Ready {
         let exchange = Exchange::new(config);
         let (configuration, tables) = (Arc::new(configuration), exchange.prepared());
         memory::release_unused();
-        Self { exchange, running: Generation { configuration, tables, plan } }
+        Self { exchange, running: Generation { configuration, tables, plan }, pair: None }
+    }
+
+    pub(super) fn in_pair(self, pair: &Pair) -> Self {
+        Self { pair: Some(pair.clone()), ..self }
     }
 
     /// Opens everything, and takes the calls back. If the equipment cannot be opened, the checkpoint
@@ -56,7 +62,7 @@ impl Ready {
         state_dir: StateDir,
         inheritance: Inheritance,
     ) -> Result<Daemon, DaemonError> {
-        self.launch(state_dir, inheritance, None)
+        self.launch(state_dir, inheritance, None, None)
     }
 
     /// Takes over from a gateway that is running. After an error that one carries on.
@@ -64,17 +70,18 @@ impl Ready {
         let greeted = predecessor.greet().map_err(|error| io::Error::other(format!("{error:#}")));
         let (lock, listeners) = greeted.map_err(doing("take over"))?;
         let state_dir = StateDir::share(&self.running.configuration.state_dir, lock)?;
-        self.launch(state_dir, Inheritance::default(), Some((predecessor, listeners)))
+        self.launch(state_dir, Inheritance::default(), Some(listeners), Some(predecessor))
     }
 
-    fn launch(
+    /// `listeners` are those that a predecessor or a standby has open already.
+    pub(super) fn launch(
         self,
         mut state_dir: StateDir,
         inheritance: Inheritance,
-        hand_over: Option<(Predecessor, Listeners)>,
+        listeners: Option<Listeners>,
+        predecessor: Option<Predecessor>,
     ) -> Result<Daemon, DaemonError> {
-        let (predecessor, listeners) = hand_over.unzip();
-        let Self { mut exchange, running } = self;
+        let Self { mut exchange, running, pair } = self;
         let configuration = running.configuration.clone();
         let directory = &configuration.state_dir;
         let blocks = Blocks::restore(directory, &mut exchange)?;
@@ -128,6 +135,7 @@ impl Ready {
             Running::spawn_with("signalling", exchange, equipment, tunings, observers, prepare)?;
         let (node, recovery) = (signalling.handle().clone(), reported.recv().map_err(|_| Stopped)?);
         recovery.log();
+        pair.iter().for_each(|pair| pair.drive(checkpoints.clone()));
         if let Some(predecessor) = &predecessor {
             state_dir.claim();
             predecessor.await_release();
@@ -142,10 +150,12 @@ impl Ready {
         // those that are cut short.
         let writer = match predecessor.clone() {
             Some(predecessor) => writer.start_after(move || predecessor.has_finished()),
+            // One of a pair must be free to step down, however slow its disk is.
+            None if pair.is_some() => writer.start_after(|| true),
             None => writer.start(),
         };
         let writer = writer.map_err(in_records)?;
-        let state = State { records, blocks, checkpoints, recovery, intake };
+        let state = State { records, blocks, checkpoints, recovery, intake, pair };
         let gateway = Arc::new(Gateway::new(node, running, state, attachments.console_address()));
 
         let entered = operations.runtime.enter();
@@ -161,6 +171,7 @@ impl Ready {
             signalling,
             keeper,
             writer,
+            pair_thread: None,
             state_dir,
         };
         daemon.announce()?;
@@ -174,6 +185,9 @@ fn spawn_upkeep(gateway: &Arc<Gateway>, keeper: Option<&Keeper>) {
     tokio::spawn(blocks::keep(gateway.clone()));
     tokio::spawn(resumption::tend_checkpoint(gateway.clone()));
     tokio::spawn(resumption::clear_loss(gateway.clone()));
+    if let Some(pair) = gateway.pair.clone() {
+        tokio::spawn(pair::tend(gateway.clone(), pair));
+    }
     if let Some(set_limit) = keeper.map(Keeper::limiter) {
         let mut configurations = gateway.configurations();
         tokio::spawn(async move {

@@ -6,14 +6,17 @@
 //! | `spans` | framing, tones and speech |
 //! | `records` | the database |
 //! | `control` | commands, the console, serial ports and reloads |
+//! | `pair` | the connections to the other machine, if there is a `[standby]` |
 //!
 //! The others ask the signalling thread for copies, or are left copies in bounded queues. It never
 //! waits for them.
 
 mod attachments;
 mod launch;
+pub(crate) mod pair;
 pub(crate) mod restart;
 mod signals;
+mod standing_by;
 mod state_dir;
 
 use std::{
@@ -98,6 +101,7 @@ pub struct Daemon {
     /// `None` in another program than `enlace`.
     keeper: Option<Keeper>,
     writer: Writer,
+    pair_thread: Option<OperationsThread>,
     state_dir: StateDir,
 }
 
@@ -105,6 +109,10 @@ impl Daemon {
     /// Opens everything that the configuration names, and takes back the calls of a process that
     /// died, or takes over from one whose `restart` started this. It handles no signal; see [`Signals`].
     pub fn start(configuration: Configuration) -> Result<Self, DaemonError> {
+        if configuration.standby.is_some() {
+            let problem = io::Error::other("only `enlace run` can be one of a pair");
+            return Err(doing("start a gateway that has [standby]")(problem));
+        }
         if let Some(predecessor) = Predecessor::of_this_process() {
             return Ready::new(configuration).succeed(predecessor);
         }
@@ -184,9 +192,13 @@ struct OperationsThread {
 
 impl OperationsThread {
     fn spawn() -> io::Result<Self> {
+        Self::named("control")
+    }
+
+    fn named(name: &str) -> io::Result<Self> {
         let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
         let (handle, (stop, stopped)) = (runtime.handle().clone(), oneshot::channel());
-        let thread = thread::Builder::new().name("control".into()).spawn(move || {
+        let thread = thread::Builder::new().name(name.into()).spawn(move || {
             runtime.block_on(stopped).unwrap_or_default();
             // A query that is stuck on a failing disk must not hold the stop up.
             runtime.shutdown_background();

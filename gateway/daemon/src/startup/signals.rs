@@ -42,6 +42,7 @@ use crate::{
         restart::{Failure, Request},
     },
     records::Counts,
+    standby::StepDown,
 };
 
 /// How often the signalling task is tried, if no watchdog asks for more.
@@ -53,7 +54,7 @@ const STOP_MARGIN: Duration = Duration::from_secs(30);
 const ECHO: Duration = Duration::from_millis(500);
 
 /// When systemd has not started the gateway, this does nothing.
-fn notify(state: NotifyState<'_>) {
+pub(super) fn notify(state: NotifyState<'_>) {
     sd_notify::notify(&[state]).unwrap_or_default();
 }
 
@@ -61,7 +62,7 @@ fn notify(state: NotifyState<'_>) {
 #[derive(Debug)]
 pub(super) struct Caught {
     pub(super) signal: Signal,
-    who: String,
+    pub(super) who: String,
 }
 
 impl From<Origin> for Caught {
@@ -93,6 +94,15 @@ fn is_no_echo() -> impl FnMut(&Origin) -> bool {
 enum Turn {
     Stop(Caught),
     Restart(Request),
+    StepDown(StepDown),
+}
+
+/// How a daemon's serving has ended.
+pub(super) enum Ended {
+    /// It has stopped, or handed over to a successor.
+    ForGood(Counts),
+    /// It still drives.
+    MustStepDown(Box<Daemon>, StepDown),
 }
 
 /// Dropping it ends the thread that waits for signals.
@@ -138,6 +148,34 @@ impl Signals {
     /// After `enlace restart`, a process that was started by hand does not return from this. It
     /// stands for its successors, and exits as the last of them does.
     pub fn run(mut self, daemon: Daemon) -> Result<Counts, DaemonError> {
+        match self.serve(daemon)? {
+            Ended::ForGood(counts) => Ok(counts),
+            // Only one of a pair steps down, and `Daemon::start` makes none.
+            Ended::MustStepDown(daemon, _) => Ok(daemon.record_counts()),
+        }
+    }
+
+    /// Waits for `work`, which is lent the signals, in a process that has no signalling task.
+    pub(super) fn wait<T>(
+        &mut self,
+        work: impl AsyncFnOnce(&mut mpsc::Receiver<Caught>) -> T,
+    ) -> T {
+        let feed = async {
+            while let Some(limit) = sd_notify::watchdog_enabled() {
+                notify(NotifyState::Watchdog);
+                tokio::time::sleep(PULSE.min(limit / 4)).await;
+            }
+            std::future::pending().await
+        };
+        self.runtime.block_on(async {
+            tokio::select! {
+                outcome = work(&mut self.caught) => outcome,
+                never = feed => never,
+            }
+        })
+    }
+
+    pub(super) fn serve(&mut self, daemon: Daemon) -> Result<Ended, DaemonError> {
         let gateway = daemon.gateway.clone();
         let mut restarts = gateway.accept_restarts();
         notify(NotifyState::Ready);
@@ -147,17 +185,22 @@ impl Signals {
                 tokio::select! {
                     stop = until_stop(&gateway, &mut self.caught) => Turn::Stop(stop),
                     Some(request) = restarts.recv() => Turn::Restart(request),
+                    reason = gateway.must_step_down() => Turn::StepDown(reason),
                 }
             };
             let request = match watched(&self.runtime, &gateway, next) {
                 Ok(Turn::Restart(request)) => request,
                 Ok(Turn::Stop(stop)) => break Ok(stop),
+                Ok(Turn::StepDown(reason)) => {
+                    return Ok(Ended::MustStepDown(daemon.into(), reason));
+                }
                 Err(stopped) => break Err(stopped),
             };
             let (outcome, stop) = self.try_restart(&daemon, &request);
             match outcome {
                 Ok(handed) => {
-                    return handed.retire(daemon, request, (&self.runtime, &mut self.caught), stop);
+                    let signals = (&self.runtime, &mut self.caught);
+                    return handed.retire(daemon, request, signals, stop).map(Ended::ForGood);
                 }
                 Err(failure) => request.answer(Err(failure)),
             }
@@ -166,7 +209,7 @@ impl Signals {
             }
         };
         drop(restarts);
-        self.stop(daemon, stop)
+        self.stop(daemon, stop).map(Ended::ForGood)
     }
 
     /// A stop that is asked for meanwhile calls the restart off if it still can, and is given back.
@@ -179,7 +222,10 @@ impl Signals {
         let attempt = Attempt { daemon, order: request.order, is_called_off };
         let (done, ended) = oneshot::channel::<()>();
         let listen = async {
-            stop = Some(until_stop(&daemon.gateway, &mut self.caught).await);
+            tokio::select! {
+                caught = until_stop(&daemon.gateway, &mut self.caught) => stop = Some(caught),
+                _ = daemon.gateway.must_step_down() => {}
+            }
             is_called_off.store(true, Ordering::Relaxed);
             std::future::pending().await
         };
@@ -201,7 +247,7 @@ impl Signals {
     }
 
     fn stop(
-        mut self,
+        &mut self,
         daemon: Daemon,
         stop: Result<Caught, Stopped>,
     ) -> Result<Counts, DaemonError> {
@@ -215,21 +261,32 @@ impl Signals {
                 let Caught { who, .. } = until_stop(gateway, &mut self.caught).await;
                 info!(target: AUDIT, by = who, "command: stop at once");
             };
-            watched(&self.runtime, gateway, gateway.close(hurry))?
-        });
-        // The last records may wait longer than the watchdog would. The stop has its own limit.
-        let (_finishing, finished) = std::sync::mpsc::channel::<()>();
-        if let Some(limit) = sd_notify::watchdog_enabled() {
-            let feed = move || {
-                while finished.recv_timeout(PULSE.min(limit / 4)) == Err(RecvTimeoutError::Timeout)
-                {
-                    notify(NotifyState::Watchdog);
+            let close = async {
+                tokio::select! {
+                    released = gateway.close(hurry) => released,
+                    // The calls that are left are the other machine's.
+                    _ = gateway.must_step_down() => Ok(()),
                 }
             };
-            drop(thread::Builder::new().name("watchdog".into()).spawn(feed));
-        }
-        daemon.finish(released)
+            watched(&self.runtime, gateway, close)?
+        });
+        // The last records may wait longer than the watchdog would. The stop has its own limit.
+        feeding_watchdog(|| daemon.finish(released))
     }
+}
+
+/// Does work that blocks, and that has a limit of its own.
+pub(super) fn feeding_watchdog<T>(work: impl FnOnce() -> T) -> T {
+    let (_working, finished) = std::sync::mpsc::channel::<()>();
+    if let Some(limit) = sd_notify::watchdog_enabled() {
+        let feed = move || {
+            while finished.recv_timeout(PULSE.min(limit / 4)) == Err(RecvTimeoutError::Timeout) {
+                notify(NotifyState::Watchdog);
+            }
+        };
+        drop(thread::Builder::new().name("watchdog".into()).spawn(feed));
+    }
+    work()
 }
 
 /// Carries out reloads until a signal asks for a stop.

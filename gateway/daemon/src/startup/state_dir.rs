@@ -70,6 +70,11 @@ impl StateDir {
         Ok(Self { path: path.into(), lock, is_ours: false })
     }
 
+    /// The same lock, for a start that may fail without ending this process.
+    pub(super) fn lend(&self) -> io::Result<Self> {
+        Ok(Self { path: self.path.clone(), lock: self.lock.try_clone()?, is_ours: false })
+    }
+
     /// Names this process as the gateway.
     pub(super) fn claim(&mut self) {
         // The gateway does not depend on the file, so a full disk need not prevent a start.

@@ -19,6 +19,7 @@ mod manual;
 mod marking;
 mod national;
 mod nodes;
+mod pair;
 mod process;
 mod records;
 mod released;

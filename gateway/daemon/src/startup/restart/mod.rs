@@ -33,8 +33,8 @@ mod wire;
 
 pub(super) use self::{
     handing::{Attempt, HandedOver},
-    predecessor::Predecessor,
-    program::is_enlace,
+    predecessor::{Predecessor, VARIABLE as PREDECESSOR_VARIABLE},
+    program::{get as program, is_enlace},
 };
 pub(crate) use self::{
     predecessor::{is_successor, report_failure},

@@ -31,7 +31,7 @@ use crate::{
 };
 
 /// Holds the predecessor's process id, so that it means nothing to any process that inherits it.
-pub(super) const VARIABLE: &str = "ENLACE_PREDECESSOR";
+pub(in crate::startup) const VARIABLE: &str = "ENLACE_PREDECESSOR";
 /// How long a predecessor that has passed the point of no return may take to let go.
 const RELEASE_PATIENCE: Duration = Duration::from_secs(5);
 

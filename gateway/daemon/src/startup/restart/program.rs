@@ -31,7 +31,7 @@ pub(super) fn set(program: PathBuf) {
     *PROGRAM.lock().unwrap_or_else(PoisonError::into_inner) = Some(program);
 }
 
-pub(super) fn get() -> Option<PathBuf> {
+pub(in crate::startup) fn get() -> Option<PathBuf> {
     PROGRAM.lock().unwrap_or_else(PoisonError::into_inner).clone()
 }
 

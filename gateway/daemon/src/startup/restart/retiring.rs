@@ -86,11 +86,20 @@ impl HandedOver {
 
     fn let_go(self, daemon: Daemon, request: Request, is_hurried: &AtomicBool) -> Counts {
         let Self { mut successor, restarted, .. } = self;
-        let Daemon { gateway, attached, operations, signalling, keeper, writer, state_dir, .. } =
-            daemon;
+        let Daemon {
+            gateway,
+            attached,
+            operations,
+            signalling,
+            keeper,
+            writer,
+            pair_thread,
+            state_dir,
+            ..
+        } = daemon;
         let commands = operations.runtime.block_on(attached.release());
         state_dir.leave_to_successor();
-        drop(keeper);
+        drop((keeper, pair_thread));
         let limit = Limit::new(SERVING);
         let released = successor.tell(&ToSuccessor::Released, &[], limit);
         let channel = successor.channel.0.try_clone().map(Channel);
