@@ -13,6 +13,7 @@
 //! | `checkpoints` | keeps answered calls for the next start |
 //! | `logbook` | keeps alarms and orders |
 //! | `history` | keeps every call's signalling, and finds one call's again |
+//! | `standby` | keeps the two machines of a pair in step, and only one of them driving |
 //! | `operations` | what can be seen of a running gateway and done to it |
 //! | `control`, `console` | the commands and their socket; the web page and the metrics |
 //! | `snmp` | the MIB and its notifications, as a subagent |
@@ -40,6 +41,7 @@ pub mod records;
 mod rights;
 mod serial;
 mod snmp;
+mod standby;
 pub mod startup;
 mod text;
 mod wait;

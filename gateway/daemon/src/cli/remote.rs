@@ -12,7 +12,8 @@ use anyhow::Context;
 use super::ConfigFile;
 use crate::{
     config::Site,
-    control::{Command, Usage, client::Client, trace::recall},
+    control::{Command, Usage, client::{self, Client}, trace::recall},
+    wait::until,
 };
 
 pub(super) fn run(command: &Command, file: &ConfigFile) -> anyhow::Result<()> {
@@ -37,7 +38,8 @@ pub(super) fn run(command: &Command, file: &ConfigFile) -> anyhow::Result<()> {
         let mut out = open()?;
         return out.write_all(&answer).and_then(|()| out.flush()).context("cannot write");
     }
-    let client = Client::connect(&Site::state_dir(&file.path()?)?)?;
+    let state_dir = Site::state_dir(&file.path()?)?;
+    let client = Client::connect(&state_dir)?;
     let arguments = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
     client.ask(&arguments.collect::<Vec<_>>(), || {
         let out = open()?;
@@ -45,7 +47,12 @@ pub(super) fn run(command: &Command, file: &ConfigFile) -> anyhow::Result<()> {
             writeln!(io::stderr(), "Tracing; Ctrl-C stops it.").unwrap_or_default();
         }
         Ok(out)
-    })
+    })?;
+    if command.is_restart() {
+        // A standby answers before its next process has the socket.
+        until("the gateway to start again", || Ok(client::is_running(&state_dir).then_some(())))?;
+    }
+    Ok(())
 }
 
 /// It holds subscribers' numbers, so it is not for everyone to read.

@@ -31,6 +31,7 @@ mod sheet;
 mod snmp;
 mod source;
 mod spans;
+mod standby;
 mod syntax;
 mod table;
 #[cfg(test)]
@@ -61,6 +62,7 @@ pub(crate) use self::{
     local_time::local_time,
     routes::{BEARERS, NATURES},
     snmp::{Master, SnmpSettings},
+    standby::StandbySettings,
     tree::none_of,
     values::range,
 };
@@ -89,6 +91,7 @@ const SECTIONS: &[&str] = &[
     "console",
     "serial",
     "snmp",
+    "standby",
 ];
 
 /// Where the file is looked for when none is named.
@@ -159,6 +162,7 @@ pub struct Configuration {
     pub(crate) snmp: Option<SnmpSettings>,
     pub console: Option<ConsoleSettings>,
     pub serial: Vec<SerialSettings>,
+    pub(crate) standby: Option<StandbySettings>,
     /// What is allowed, but is unlikely to be what was meant.
     pub warnings: Vec<ConfigError>,
     /// Every span that this process has known, by its name in lower case.
@@ -260,19 +264,22 @@ impl Configuration {
         tunings.spans = spans.marks();
         let spans = spans.into_settings();
         exchange.span_names = spans.iter().map(|(&id, span)| (id, span.name[..].into())).collect();
+        let plant = Equipment { spans, network, recordings };
+        let standby = root.read("standby", |it| standby::read(it, folder(path), &plant, &exchange));
         Ok(Self {
             path: path.into(),
             name: section.read("name", values::words).unwrap_or_else(|| "enlace".into()),
             state_dir: state_dir(path, section.get("state_dir"))?,
-            plant: Equipment { spans, network, recordings },
+            plant,
             tunings,
             exchange,
             shutdown_wait: shutdown_wait.unwrap_or(SHUTDOWN_WAIT),
-            records: daemon::records(root),
+            records: RecordSettings { paired: standby.is_some(), ..daemon::records(root) },
             history: history::read(root),
             snmp: root.read("snmp", |item| snmp::read(item, folder(path))),
             console: root.read("console", daemon::console),
             serial: daemon::serial_ports(root, folder(path)),
+            standby,
             warnings: Vec::new(),
             span_ids,
             provenance,

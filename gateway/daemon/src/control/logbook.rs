@@ -7,9 +7,9 @@ use jiff::Timestamp;
 
 use super::{Command, Output, past::Times};
 use crate::{
-    config::Site,
+    config::{Configuration, Site},
     logbook::{self, Acknowledgement, AlarmEntry, Logbook, OrderEntry, Selection},
-    operations::{Gateway, Node},
+    operations::{Gateway, Node, view::AlarmRow},
     text::{Table, clock_time, count, local_time, optional, printable},
 };
 
@@ -31,9 +31,9 @@ pub(crate) struct Extract {
 pub(crate) struct Alarms {
     /// List those that have stood, with their times; it needs no running gateway
     #[arg(long)]
-    history: bool,
+    pub(super) history: bool,
     #[command(flatten)]
-    extract: Extract,
+    pub(super) extract: Extract,
 }
 
 /// A question that the logbook's file answers.
@@ -128,8 +128,16 @@ pub(super) async fn alarms(
     if history {
         return Question::Alarms(extract).ask(gateway).await;
     }
-    let zone = &gateway.configuration().exchange.time_zone;
-    Ok(extract.output.render(&gateway.alarms().await?, |alarms| {
+    standing(&gateway.alarms().await?, &gateway.configuration(), extract)
+}
+
+pub(super) fn standing(
+    alarms: &[AlarmRow],
+    configuration: &Configuration,
+    extract: Extract,
+) -> anyhow::Result<String> {
+    let zone = &configuration.exchange.time_zone;
+    Ok(extract.output.render(alarms, |alarms| {
         let mut table = Table::new("SINCE|SEVERITY|SOURCE|ALARM|DETAIL|ACKNOWLEDGED");
         for alarm in alarms {
             let (since, by) =

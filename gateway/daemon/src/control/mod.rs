@@ -10,9 +10,9 @@ mod command;
 mod drain;
 pub(crate) mod explain;
 mod gaps;
-
 mod logbook;
 mod orders;
+mod pair;
 mod past;
 pub(crate) mod records;
 pub(crate) mod report;
@@ -175,6 +175,7 @@ pub(crate) async fn execute(
             reply.send([]).await?;
             orders::give(gateway, order, who).await?
         }
+        Command::Pair(command) => pair::on_active(gateway, command, who).await?,
         Command::Order(order) => orders::give(gateway, order, who).await?,
     };
     Ok(reply.send(answer).await?)

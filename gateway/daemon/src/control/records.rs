@@ -17,7 +17,7 @@ use super::{
 use crate::{
     config::{ConfigError, Configuration, Site},
     operations::place::{Cics, Place},
-    records::{self, CallName, Cursor, Filter, Format, Kind, Outcome},
+    records::{self, CallName, ExportCursor, Filter, Format, Kind, Outcome},
 };
 
 const TABLE_ROWS: u32 = 50;
@@ -96,12 +96,12 @@ impl Query {
     }
 
     /// Save it once all that [`Self::export`] has written is safe.
-    pub(crate) fn open_cursor(&self, site: &Site) -> anyhow::Result<Option<Cursor>> {
+    pub(crate) fn open_cursor(&self, site: &Site) -> anyhow::Result<Option<ExportCursor>> {
         let Some(path) = &self.cursor else { return Ok(None) };
         if self.formats.style(site).format == Format::Table {
             Err(Usage("--cursor is for an export; add --csv or --json".into()))?;
         }
-        Cursor::open(path, self.route()).map(Some)
+        ExportCursor::open(path, self.route()).map(Some)
     }
 
     fn filter(&self, site: &Site, gateway: GatewayState) -> Result<Filter, Usage> {
@@ -140,7 +140,7 @@ impl Query {
         &self,
         site: &Site,
         gateway: GatewayState,
-        cursor: Option<&mut Cursor>,
+        cursor: Option<&mut ExportCursor>,
         out: &mut dyn Write,
     ) -> anyhow::Result<Option<String>> {
         let (mut filter, mut style) = (self.filter(site, gateway)?, self.formats.style(site));

@@ -96,6 +96,23 @@ impl Logbook {
         }
     }
 
+    /// For an alarm that no node has: raises it or changes its detail, or with `None` clears it.
+    pub(crate) fn set(&self, source: &str, alarm: &str, detail: Option<String>) {
+        let key = Key { source: source.into(), alarm: alarm.into() };
+        let known = self.state().standing.get(&key).map(|standing| standing.detail.clone());
+        match detail {
+            _ if detail == known => {}
+            Some(detail) => self.raise(key, detail, Timestamp::now()),
+            None => self.clear(key, Timestamp::now()),
+        }
+    }
+
+    /// Ends every alarm, as when the machine changes its role in a pair.
+    pub(crate) fn clear_all(&self) {
+        let keys: Vec<_> = self.state().standing.keys().cloned().collect();
+        keys.into_iter().for_each(|key| self.clear(key, Timestamp::now()));
+    }
+
     pub(super) fn raise(&self, key: Key, detail: String, at: Timestamp) {
         let mut state = self.state();
         if let Some(standing) = state.standing.get_mut(&key) {

@@ -29,7 +29,7 @@ impl Severity {
         match alarm {
             "span-down" | "unreachable" | "no-dial-plan" | "records-failing" => Self::Critical,
             "link-down" | "association-down" | "overload" | "routing-loop" | "calls-lost"
-            | "checkpoint-failing" => Self::Major,
+            | "checkpoint-failing" | "standby-behind" | "standby-unfit" => Self::Major,
             "release-unacknowledged"
             | "reset-unacknowledged"
             | "blocking-unacknowledged"

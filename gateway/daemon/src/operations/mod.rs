@@ -11,10 +11,12 @@ pub(crate) mod generations;
 pub(crate) mod history;
 pub(crate) mod map;
 pub(crate) mod memory;
+pub(crate) mod pair;
 pub(crate) mod place;
 pub(crate) mod reload;
 pub(crate) mod restart;
 pub(crate) mod resumption;
+pub(crate) mod standby;
 mod stop;
 pub(crate) mod supervisor;
 pub(crate) mod tap;
@@ -43,6 +45,7 @@ use crate::{
     history::History,
     logbook::Logbook,
     records::Queue,
+    standby::Pair,
 };
 
 /// The gateway's own signalling point.
@@ -68,6 +71,7 @@ pub(crate) struct State {
     pub(crate) history: History,
     pub(crate) recovery: Recovery,
     pub(crate) intake: Intake,
+    pub(crate) pair: Option<Pair>,
 }
 
 /// The running gateway, as every command and console shares it.
@@ -89,6 +93,7 @@ pub(crate) struct Gateway {
     pub(crate) blocks: Blocks,
     pub(crate) checkpoints: Checkpoints,
     pub(crate) history: History,
+    pub(crate) pair: Option<Pair>,
     recovery: Recovery,
     started: Time,
     console: Option<SocketAddr>,
@@ -98,7 +103,7 @@ impl Gateway {
     pub(crate) fn new(
         node: Handle<Exchange>,
         running: Generation,
-        State { records, logbook, blocks, checkpoints, history, recovery, intake }: State,
+        State { records, logbook, blocks, checkpoints, history, recovery, intake, pair }: State,
         console: Option<SocketAddr>,
     ) -> Self {
         Self {
@@ -115,6 +120,7 @@ impl Gateway {
             blocks,
             checkpoints,
             history,
+            pair,
             recovery,
             started: enlace_runtime::now(),
             console,

@@ -20,6 +20,7 @@ use super::{
 use crate::{
     logbook::{Acknowledgement, Severity},
     records::Counts,
+    standby::View,
 };
 
 #[derive(Debug, Serialize)]
@@ -38,6 +39,8 @@ pub(crate) struct Status {
     pub(crate) calls_lost: usize,
     /// The events of signalling that could not be kept.
     pub(crate) history_dropped: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) pair: Option<View>,
     pub(crate) routes: Vec<RouteView>,
     pub(crate) spans: Vec<SpanRow>,
     pub(crate) links: Vec<LinkRow>,
@@ -247,6 +250,7 @@ impl Gateway {
         let history_dropped = self.history.dropped();
         let (started, records) = (self.started, self.records.counts());
         let console = self.console.map(|address| format!("http://{address}/"));
+        let pair = self.pair.as_ref().map(|pair| pair.view());
         let look = move |node: &mut Node| {
             let (exchange, network) = (node.exchange(), node.network());
             let spans: Vec<_> = node.spans().collect();
@@ -263,6 +267,7 @@ impl Gateway {
                 calls_resumed,
                 calls_lost,
                 history_dropped,
+                pair,
                 routes: exchange.routes(node.now()).collect(),
                 spans: spans.iter().map(span_row).collect(),
                 links: network.links().map(|link| link_row(link, &spans)).collect(),

@@ -25,7 +25,7 @@ const HEADING: &str = "enlace cursor 1";
 const LAST_ID: i64 = (1 << CALL_BITS) - 1;
 
 #[derive(Debug)]
-pub(crate) struct Cursor {
+pub(crate) struct ExportCursor {
     path: PathBuf,
     /// Locked, and put in the file's place once the export is done.
     next: File,
@@ -38,7 +38,7 @@ fn next_path(path: &Path) -> PathBuf {
     path.with_added_extension("new")
 }
 
-impl Cursor {
+impl ExportCursor {
     /// Reads the file, or begins one. It is for exports of this route alone, or of all.
     pub(crate) fn open(path: &Path, route: Option<&str>) -> anyhow::Result<Self> {
         let name = path.display();

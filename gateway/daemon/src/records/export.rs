@@ -8,7 +8,7 @@ use jiff::{Timestamp, tz::TimeZone};
 use serde::Serializer;
 use serde_json::Value;
 
-use super::{Cursor, FILE, Filter, Kind, query::Rows};
+use super::{ExportCursor, FILE, Filter, Kind, query::Rows};
 use crate::text::{Table, clock_time, local_time, printable};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -33,7 +33,7 @@ pub(crate) struct Style {
 pub(crate) fn export(
     state_dir: &Path,
     filter: &Filter,
-    cursor: Option<&mut Cursor>,
+    cursor: Option<&mut ExportCursor>,
     Style { format, zone }: &Style,
     out: &mut dyn Write,
 ) -> anyhow::Result<usize> {

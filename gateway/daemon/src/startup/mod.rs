@@ -7,20 +7,23 @@
 //! | `records` | the database |
 //! | `logbook` | alarms and orders |
 //! | `control` | commands, the console, serial ports and reloads |
+//! | `pair` | the connections to the other machine, if there is a `[standby]` |
 //!
 //! The others ask the signalling thread for copies, or are left copies in bounded queues. It never
 //! waits for them.
 
 mod attachments;
 mod launch;
+pub(crate) mod pair;
 pub(crate) mod restart;
 mod signals;
+mod standing_by;
 mod state_dir;
 
 use std::{
     io,
     net::SocketAddr,
-    path::PathBuf,
+    path::{Path, PathBuf},
     sync::Arc,
     thread::{self, JoinHandle},
 };
@@ -37,7 +40,7 @@ use crate::{
     checkpoints::Inheritance,
     config::Configuration,
     keeper::Keeper,
-    logbook,
+    logbook::{self, Logbook},
     operations::{Gateway, Node, blocks::RestoreError},
     records::{Counts, StoreError, Writer},
 };
@@ -83,6 +86,10 @@ fn doing(what: impl Into<String>) -> impl FnOnce(io::Error) -> DaemonError {
     |error| DaemonError::Io(what.into(), error)
 }
 
+fn write_logbook(state_dir: &Path, logbook: &Logbook) -> Result<logbook::Writer, DaemonError> {
+    logbook::Writer::start(state_dir, logbook.clone()).map_err(doing("start the logbook's thread"))
+}
+
 /// The threads of a running gateway. Dropping it stops them with no word to the neighbours, and
 /// leaves the answered calls for the next start; see [`Daemon::stop`].
 ///
@@ -100,7 +107,9 @@ pub struct Daemon {
     /// `None` in another program than `enlace`.
     keeper: Option<Keeper>,
     writer: Writer,
-    _logbook: logbook::Writer,
+    /// `None` in a pair, whose logbook outlasts each turn at driving.
+    _logbook: Option<logbook::Writer>,
+    pair_thread: Option<OperationsThread>,
     state_dir: StateDir,
 }
 
@@ -108,6 +117,10 @@ impl Daemon {
     /// Opens everything that the configuration names, and takes back the calls of a process that
     /// died, or takes over from one whose `restart` started this. It handles no signal; see [`Signals`].
     pub fn start(configuration: Configuration) -> Result<Self, DaemonError> {
+        if configuration.standby.is_some() {
+            let problem = io::Error::other("only `enlace run` can be one of a pair");
+            return Err(doing("start a gateway that has [standby]")(problem));
+        }
         if let Some(predecessor) = Predecessor::of_this_process() {
             return Ready::new(configuration).succeed(predecessor);
         }
@@ -188,9 +201,13 @@ struct OperationsThread {
 
 impl OperationsThread {
     fn spawn() -> io::Result<Self> {
+        Self::named("control")
+    }
+
+    fn named(name: &str) -> io::Result<Self> {
         let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
         let (handle, (stop, stopped)) = (runtime.handle().clone(), oneshot::channel());
-        let thread = thread::Builder::new().name("control".into()).spawn(move || {
+        let thread = thread::Builder::new().name(name.into()).spawn(move || {
             runtime.block_on(stopped).unwrap_or_default();
             // A query that is stuck on a failing disk must not hold the stop up.
             runtime.shutdown_background();

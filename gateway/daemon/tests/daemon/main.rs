@@ -21,6 +21,7 @@ mod manual;
 mod marking;
 mod national;
 mod nodes;
+mod pair;
 mod past;
 mod process;
 mod records;

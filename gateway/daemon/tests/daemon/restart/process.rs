@@ -31,7 +31,7 @@ fn the_first_process_passes_signals_on_and_no_chain_grows() {
     }
     let open = fs::read_dir(format!("/proc/{first}/fd")).unwrap().flatten();
     let open: Vec<_> = open.filter_map(|entry| fs::read_link(entry.path()).ok()).collect();
-    assert!(!open.iter().any(|it| it.ends_with("state") || it.ends_with("records.db")), "{open:?}");
+    assert!(!open.iter().any(|it| it.starts_with(gateway.site.path())), "{open:?}");
     gateway.process.signal(Signal::SIGHUP);
     gateway.await_log("is reloaded");
     gateway.process.signal(Signal::SIGTERM);
