@@ -211,9 +211,10 @@ impl Rig {
     }
 
     fn starting(folder: TempDir) -> Self {
-        let (mut config, records) = (Config::new(PointCode::masked(1)), Queue::default());
+        let mut config = Config::new(PointCode::masked(1));
         config.resume_within = Duration::from_mins(2);
         let inheritance = Inheritance::read(folder.path());
+        let records = Queue::inheriting(inheritance.origins.clone());
         let run = (records.clone(), Timestamp::now());
         let (checkpoints, scribe) = Checkpoints::open(folder.path(), &config, &inheritance, run);
         Self { folder, config, records, checkpoints, scribe: Box::new(scribe) }

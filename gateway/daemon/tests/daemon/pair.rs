@@ -21,8 +21,8 @@ use crate::{
 const SECRET: &str = "a-secret-of-thirty-two-characters";
 
 fn machines() -> [SocketAddr; 2] {
-    let held = [(); 2].map(|()| TcpListener::bind("127.0.0.1:0").unwrap());
-    held.each_ref().map(|listener| listener.local_addr().unwrap())
+    let held = [(); 2].map(|()| TcpListener::bind("127.0.0.1:0").expect("a port"));
+    held.each_ref().map(|listener| listener.local_addr().expect("a port"))
 }
 
 fn section([own, other]: [SocketAddr; 2]) -> String {
@@ -69,7 +69,7 @@ impl Pair {
     fn start(more: &str) -> Self {
         let [one, other] = machines();
         let Transit { gateway: a, west, east } = Transit::start(&(section([one, other]) + more));
-        let text = fs::read_to_string(a.site.path().join("enlace.toml")).unwrap();
+        let text = fs::read_to_string(a.site.path().join("enlace.toml")).expect("the file");
         let b = stand_by(&text.replace(&section([one, other]), &section([other, one])));
         b.await_copy(0);
         Self { a, b, west, east }
