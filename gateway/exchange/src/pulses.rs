@@ -30,6 +30,13 @@ impl PulsesSent {
         self.uncertain = self.uncertain.saturating_add(count.into());
     }
 
+    /// All but the first so many become uncertain.
+    pub(crate) fn doubt_beyond(&mut self, certain: u64) {
+        let at_most = self.at_most();
+        self.total = self.total.min(certain);
+        self.uncertain = at_most - self.total;
+    }
+
     pub(crate) fn add(&mut self, count: u32, now: Time) {
         self.total += u64::from(count);
         self.recent.retain(|&(at, _)| now - at < IN_FLIGHT);

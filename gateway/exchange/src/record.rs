@@ -70,11 +70,14 @@ pub struct Attempt {
     pub cic: Option<Cic>,
     /// `None` until it has ended.
     pub cause: Option<Cause>,
+    /// When its party answered and when it ended, in milliseconds from the caller's answer.
+    pub answered_ms: Option<u64>,
+    pub ended_ms: Option<u64>,
 }
 
 impl Attempt {
     pub fn new(route: Arc<str>, cic: Option<Cic>, cause: Option<Cause>) -> Self {
-        Self { route, cic, cause }
+        Self { route, cic, cause, answered_ms: None, ended_ms: None }
     }
 }
 
@@ -120,6 +123,24 @@ impl CallRecord {
             location: None,
             timer: None,
         }
+    }
+
+    /// Whether the whole conversation was over the last circuit. A control point may give the caller
+    /// an announcement first, or several parties in turn.
+    pub fn has_one_conversation(&self) -> bool {
+        let mut seizures = self.attempts.iter().rev().filter(|attempt| attempt.cic.is_some());
+        let is_whole = |last: &Attempt| {
+            last.answered_ms == Some(0)
+                && (self.dialled.is_none() || self.conversation_ms(last) == self.duration_ms)
+        };
+        self.answered_at.is_none()
+            || seizures.next().is_none_or(is_whole) && seizures.all(|it| it.answered_ms.is_none())
+    }
+
+    /// The part of the duration that the caller talked over this attempt's circuit.
+    pub fn conversation_ms(&self, attempt: &Attempt) -> u64 {
+        let end = attempt.ended_ms.map_or(self.duration_ms, |end| end.min(self.duration_ms));
+        attempt.answered_ms.map_or(0, |start| end.saturating_sub(start))
     }
 
     /// Of `called`, which is national unless it begins with the international prefix.

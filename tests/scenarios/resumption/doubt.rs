@@ -89,7 +89,7 @@ fn a_release_is_dated_at_the_crash_just_when_it_can_be_a_repetition() {
 }
 
 #[test]
-fn pulses_that_were_sent_before_a_repeated_release_stay_in_the_record() {
+fn pulses_that_were_sent_to_a_caller_who_had_cleared_are_recorded_as_undelivered() {
     let mut lab = metered();
     lab.run(&format!(
         "crash 25s
@@ -102,7 +102,7 @@ fn pulses_that_were_sent_before_a_repeated_release_stay_in_the_record() {
          t1 < RLG
          b1 < REL *"
     ));
-    assert_eq!(bill(lab.record()), (10.0, 3, 0));
+    assert_eq!(bill(lab.record()), (10.0, 3, 1));
 }
 
 #[test]

@@ -12,7 +12,11 @@ use anyhow::Context;
 use super::ConfigFile;
 use crate::{
     config::Site,
-    control::{Command, Usage, client::{self, Client}, trace::recall},
+    control::{
+        Command, Usage,
+        client::{self, Client},
+        trace::recall,
+    },
     wait::until,
 };
 

@@ -138,6 +138,16 @@ impl Logbook {
 }
 
 impl State {
+    /// The changes that enter every alarm that stands. They do no harm where it is entered already.
+    pub(super) fn restatement(&self) -> impl Iterator<Item = Change> {
+        self.standing.iter().flat_map(|(key, Standing { detail, raised_at, acknowledged, .. })| {
+            let raised =
+                Change::Raised { key: key.clone(), detail: detail.clone(), at: *raised_at };
+            let seen = acknowledged.clone().map(|word| Change::Acknowledged(key.clone(), word));
+            [raised].into_iter().chain(seen)
+        })
+    }
+
     fn tell(&self, transition: Transition) {
         self.transitions.as_ref().map(|subscribers| subscribers.send(transition));
     }

@@ -93,6 +93,7 @@ fn a_file_that_is_damaged_or_removed_gives_way_to_a_new_one() {
     fs::write(folder.path().join(FILE), [0x55; 4096]).unwrap();
     let (logbook, mut work) = start(folder.path(), 0);
     logbook.order("uid 0", "drain");
+    logbook.raise(link(0), String::new(), at(1));
     (0..2).for_each(|_| work.write());
     assert_eq!(past_orders(folder.path(), Selection::default()).unwrap().len(), 1);
     assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 2);
@@ -101,6 +102,7 @@ fn a_file_that_is_damaged_or_removed_gives_way_to_a_new_one() {
     logbook.order("uid 0", "undrain");
     work.write();
     assert_eq!(past_orders(folder.path(), Selection::default()).unwrap()[0].command, "undrain");
+    assert_eq!(times(folder.path(), Period::default()), [(at(1), None, false)]);
 }
 
 #[test]

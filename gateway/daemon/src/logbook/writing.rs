@@ -62,6 +62,7 @@ pub(super) struct Work {
     /// Alarms that the database has as standing, and that are gone, are to be closed thus.
     sweep: Option<Sweep>,
     started_at: Timestamp,
+    has_written: bool,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -74,7 +75,15 @@ enum Sweep {
 impl Work {
     pub(super) fn new(state_dir: &Path, logbook: Logbook, started_at: Timestamp) -> Self {
         let path = state_dir.join(FILE);
-        Self { path, logbook, database: None, batch: Vec::new(), sweep: None, started_at }
+        Self {
+            path,
+            logbook,
+            database: None,
+            batch: Vec::new(),
+            sweep: None,
+            started_at,
+            has_written: false,
+        }
     }
 
     fn run(mut self) {
@@ -112,6 +121,7 @@ impl Work {
             if std::mem::take(&mut state.has_overflowed) {
                 warn!(target: AUDIT, "{FILE} could not keep up, and lacks some entries");
                 self.sweep.get_or_insert(Sweep::AfterOverflow);
+                self.batch.extend(state.restatement());
             }
         }
         drop(state);
@@ -144,6 +154,11 @@ impl Work {
         let transaction = connection.transaction_with_behavior(Immediate)?;
         if !has_schema(&transaction)? {
             transaction.execute_batch(include_str!("schema.sql"))?;
+            if self.has_written {
+                // What stands was entered in a file that has gone.
+                let restatement: Vec<_> = self.logbook.state().restatement().collect();
+                self.batch.extend(restatement);
+            }
         }
         let mut continued = Vec::new();
         for change in &self.batch {
@@ -154,7 +169,7 @@ impl Work {
         }
         trim(&transaction)?;
         transaction.commit()?;
-        (self.batch, self.sweep) = (Vec::new(), None);
+        (self.batch, self.sweep, self.has_written) = (Vec::new(), None, true);
         let standing = &mut self.logbook.state().standing;
         for (key, raised_again_at, earlier) in continued {
             if let Some(alarm) = standing.get_mut(&key).filter(|it| it.raised_at == raised_again_at)

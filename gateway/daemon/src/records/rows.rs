@@ -3,7 +3,7 @@
 use std::{collections::BTreeMap, fmt::Write};
 
 use enlace_common::{Digits, Time};
-use enlace_exchange::{Attempt, CallRecord, Listing, Party};
+use enlace_exchange::{CallRecord, Listing, Party};
 use enlace_mappings::{Nature, Number};
 use jiff::Timestamp;
 use rusqlite::{Connection, Statement, ToSql};
@@ -84,6 +84,19 @@ pub(super) fn withdraw<'a>(
     calls.try_for_each(|call| {
         let (started_at, circuit) = (call.started_at.as_millisecond(), call.incoming.cic.get());
         statement.execute((runs.serial(call.id), started_at, circuit)).map(drop)
+    })
+}
+
+/// Takes back the cutting short of these calls, whose releases are about to be written.
+pub(super) fn spare(
+    connection: &Connection,
+    runs: &Runs,
+    calls: &[CallRecord],
+) -> rusqlite::Result<()> {
+    let mut statement =
+        connection.prepare("UPDATE calls SET cut_short = 0 WHERE serial = ? AND started_at = ?")?;
+    calls.iter().try_for_each(|call| {
+        statement.execute((runs.serial(call.id), call.started_at.as_millisecond())).map(drop)
     })
 }
 
@@ -242,7 +255,7 @@ impl<'a, 'connection> Binder<'a, 'connection> {
         self.number(call.redirecting)?;
         self.time(call.last_digit_at)?;
         self.time(call.address_complete_at)?;
-        self.attempts(&call.attempts)?;
+        self.attempts(call)?;
         self.value(call.location.map(|location| location.0))?;
         self.value(call.timer.as_deref())
     }
@@ -252,11 +265,15 @@ impl<'a, 'connection> Binder<'a, 'connection> {
         self.value(number.map(|number| nature_code(number.nature)))
     }
 
-    fn attempts(&mut self, attempts: &[Attempt]) -> rusqlite::Result<()> {
+    fn attempts(&mut self, call: &CallRecord) -> rusqlite::Result<()> {
         self.text.clear();
-        for (index, attempt) in attempts.iter().enumerate() {
+        let is_itemised = !call.has_one_conversation();
+        for (index, attempt) in call.attempts.iter().enumerate() {
             let separator = if index == 0 { "" } else { ATTEMPT_SEPARATOR };
             write!(self.text, "{separator}{attempt}").unwrap_or_default();
+            if is_itemised && attempt.cic.is_some() {
+                write!(self.text, "={}", call.conversation_ms(attempt)).unwrap_or_default();
+            }
         }
         self.bound += 1;
         let text = Some(self.text.as_str()).filter(|text| !text.is_empty());

@@ -145,6 +145,7 @@ impl Store {
         if !is_ours {
             take_over(&transaction, &mut claimed, queue, now)?;
             refreshed = queue.calls_in_progress();
+            rows::spare(&transaction, &claimed, &queue.calls_ending())?;
         }
 
         // Calls that were taken back keep their serials unless nothing else will do.

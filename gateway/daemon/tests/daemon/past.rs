@@ -204,3 +204,16 @@ fn a_database_of_version_1_migrates_whole_and_can_be_taken_back() {
             .contains("database_is_of_version_2")
     );
 }
+
+#[test]
+fn a_call_that_was_exported_as_cut_short_comes_again_with_its_release() {
+    let site = first_version();
+    let export = || ids(&site, "records --cursor billing");
+    let cut = "UPDATE calls SET released_at = NULL, cut_short = 1 WHERE serial = (SELECT min(serial) FROM calls)";
+    open(&site).execute_batch(cut).unwrap();
+    let first = export()[0];
+    assert_eq!(export(), [0; 0]);
+    let release = "UPDATE calls SET released_at = started_at + 1, cut_short = 0 WHERE serial = (SELECT min(serial) FROM calls)";
+    open(&site).execute_batch(release).unwrap();
+    assert_eq!([export(), export()], [vec![first], vec![]]);
+}

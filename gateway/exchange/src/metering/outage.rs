@@ -11,7 +11,7 @@ use crate::tariffs::Tariffs;
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub(crate) struct Reading {
     pulses: u64,
-    due: u64,
+    pub(crate) due: u64,
 }
 
 impl Meter {

@@ -7,8 +7,6 @@ use enlace_common::Cause;
 use super::page::Value;
 
 const CALLS: &str = "calls";
-/// It explains the row of `calls`, and goes with that.
-const ROUTINGS: &str = "routings";
 /// What the exchange notes of a call that it took back, and then found to be over.
 const FOUND_ENDED: &str = "ended-in-outage";
 
@@ -48,7 +46,7 @@ fn progress(account: &Account<'_>) -> Option<Progress> {
 /// that out, and one that was cut off ends its calls as failures. Otherwise the earlier end stands,
 /// which is in the subscriber's favour.
 fn credit(account: &Account<'_>) -> impl Ord {
-    let routing = account.get(ROUTINGS).and_then(|row| row.get("routing"));
+    let routing = account.get(CALLS).and_then(|row| row.get("routing"));
     let was_found_ended = matches!(routing, Some(Value::Text(it)) if it.contains(FOUND_ENDED));
     let has_failed = number(account, "cause") == Some(Cause::TEMPORARY_FAILURE.0.into());
     (!was_found_ended, !has_failed, std::cmp::Reverse(number(account, "released_at")))
@@ -77,7 +75,7 @@ pub(super) fn choose<'a>(ours: &Account<'a>, theirs: &Account<'a>, driver: Drive
     for &table in ours.keys().chain(theirs.keys()) {
         let is_ours = order.then_with(|| by_value(table)).is_gt();
         let (winner, loser) = if is_ours { (ours, theirs) } else { (theirs, ours) };
-        let row = winner.get(table).or(loser.get(table).filter(|_| table != ROUTINGS));
+        let row = winner.get(table).or(loser.get(table));
         chosen.extend(row.map(|row| (table, row.clone())));
     }
 

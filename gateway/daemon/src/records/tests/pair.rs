@@ -118,7 +118,7 @@ fn of_two_ends_of_one_call_the_true_one_stands_whichever_machine_has_it() {
             }
             b.agree_with(&mut a);
             assert_eq!(a.by_start(), [(1000 * truth.0 as i64, false)]);
-            assert_eq!([&a, &b].map(|it| it.number("SELECT count(*) FROM routings")), [0, 0]);
+            assert_eq!([&a, &b].map(|it| it.number("SELECT count(routing) FROM calls")), [0, 0]);
         }
     }
 }

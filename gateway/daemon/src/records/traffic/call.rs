@@ -42,14 +42,18 @@ pub(super) struct Attempt<'a> {
     /// `None` if it got none.
     pub(super) circuit: Option<u16>,
     pub(super) cause: Option<Cause>,
+    /// Its own part of the conversation, if that was not all over the last circuit.
+    pub(super) conversation_ms: Option<u64>,
 }
 
 impl<'a> Attempt<'a> {
-    /// Reads `centro:34`, `sur/5:16` or `sur/5`.
+    /// Reads `centro:34`, `sur/5:16`, `sur/5` or `sur/5:16=61500`.
     fn read(text: &'a str) -> Self {
+        let (text, conversation) = text.split_once('=').unwrap_or((text, ""));
         let (rest, cause) = text.split_once(':').unwrap_or((text, ""));
         let (route, circuit) = rest.split_once('/').unwrap_or((rest, ""));
-        Self { route, circuit: circuit.parse().ok(), cause: cause.parse().ok().map(Cause) }
+        let (circuit, cause) = (circuit.parse().ok(), cause.parse().ok().map(Cause));
+        Self { route, circuit, cause, conversation_ms: conversation.parse().ok() }
     }
 }
 
@@ -68,6 +72,7 @@ impl<'a> Call<'a> {
             route,
             circuit: circuit.map(|circuit| circuit as u16),
             cause,
+            conversation_ms: None,
         };
         let onward_circuit = number(12)?;
         Ok(Self {

@@ -1,5 +1,7 @@
 //! Calls counted by route, by direction and by one thing more.
 
+use std::ops::Range;
+
 use enlace_common::{Cause, Digits};
 use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
@@ -82,15 +84,33 @@ impl Digest {
         let overflow = call.attempts().any(|attempt| is_overflow(&attempt)).into();
         let incoming = Tally { overflow, ..whole(&call.incoming) };
         count(Direction::Incoming, &call.incoming, incoming, call.started_at);
-        let mut is_last_seizure = true;
+        // The pulses go with the last circuit that had a conversation, or else with the last of all.
+        let has_talk = call.attempts().any(|attempt| attempt.conversation_ms > Some(0));
+        let mut has_main = false;
         for attempt in call.attempts() {
             let (tally, held_from) = match attempt.circuit {
-                Some(_) if std::mem::take(&mut is_last_seizure) => {
-                    (whole(&attempt), call.dialled_at)
-                }
                 Some(_) => {
+                    let is_main = !has_main && (!has_talk || attempt.conversation_ms > Some(0));
+                    has_main |= is_main;
                     let effective = reached_user(&attempt).into();
-                    (Tally { attempts: 1, effective, ..Tally::default() }, call.ended_at)
+                    let (tally, held_from) = match is_main {
+                        true => (whole(&attempt), call.dialled_at),
+                        false => {
+                            (Tally { attempts: 1, effective, ..Tally::default() }, call.ended_at)
+                        }
+                    };
+                    match attempt.conversation_ms {
+                        None => (tally, held_from),
+                        Some(conversation_ms) => {
+                            let answered = u64::from(conversation_ms > 0);
+                            let effective = effective.max(answered);
+                            let held_from = call.ended_at.saturating_sub_unsigned(conversation_ms);
+                            (
+                                Tally { answered, effective, conversation_ms, ..tally },
+                                held_from.max(call.started_at),
+                            )
+                        }
+                    }
                 }
                 None if is_overflow(&attempt) => {
                     (Tally { overflow: 1, ..Tally::default() }, call.ended_at)
@@ -137,6 +157,23 @@ impl Digest {
             tally.held_ms = call.ended_at.abs_diff(held_from);
         }
         *cells.entry((direction, class)).or_default() += tally;
+    }
+
+    /// Only the time that circuits were held.
+    pub(super) fn holding(mut self) -> Self {
+        let tallies = self.routes.iter_mut().flat_map(|(_, cells)| cells.values_mut());
+        tallies.for_each(|tally| *tally = Tally { held_ms: tally.held_ms, ..Tally::default() });
+        self
+    }
+
+    /// Drops the quarters that begin outside this time.
+    pub(super) fn keep_quarters(&mut self, time: Range<i64>) {
+        for (_, cells) in &mut self.routes {
+            cells.retain(|(_, class), _| match class {
+                Class::Quarter(quarter) => time.contains(&quarter.saturating_mul(QUARTER_MS)),
+                _ => true,
+            });
+        }
     }
 
     pub(in crate::records) fn merge(&mut self, other: Self) {

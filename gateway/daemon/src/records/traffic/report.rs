@@ -1,6 +1,6 @@
 //! A report: reading the calls of its period, and writing its rows.
 
-use std::{io::Write, path::Path};
+use std::{io::Write, ops::Range, path::Path};
 
 use anyhow::Context;
 use jiff::{Timestamp, tz::TimeZone};
@@ -8,7 +8,9 @@ use rusqlite::Connection;
 use serde_json::{Value, json};
 
 use super::{
-    Digest, Dimension, INDEXED_DIGITS, each_call,
+    Digest, Dimension, INDEXED_DIGITS,
+    digest::QUARTER_MS,
+    each_call,
     rows::{Line, Subject, lines},
 };
 use crate::{
@@ -22,6 +24,9 @@ use crate::{
     },
     text::{Table, clock_time, optional},
 };
+
+/// How long before a period a call may have started, for its holding to be counted in the period.
+const LONGEST_HOLDING_MS: i64 = 24 * HOUR_MS;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub(crate) enum By {
@@ -62,12 +67,45 @@ impl Question {
         }
     }
 
-    /// Takes whole hours from the index where it can, and reads the calls of the others.
+    /// The time over which erlangs are measured. Where traffic is counted when it happened, that is
+    /// the quarters of an hour that the period touches.
+    pub(super) fn measured(&self) -> Range<i64> {
+        let (since, until) = self.period.bounds();
+        let floor = |time: i64| time.saturating_sub(time.rem_euclid(QUARTER_MS));
+        match self.dimension() {
+            Dimension::Time => floor(since)..floor(until.saturating_add(QUARTER_MS - 1)),
+            _ => since..until,
+        }
+    }
+
     fn count(&self, connection: &Connection, state_dir: &Path) -> Result<Digest, StoreError> {
-        let (dimension, (mut since, until)) = (self.dimension(), self.period.bounds());
+        let mut total = self.count_calls(connection, state_dir, self.period)?;
+        if self.dimension() == Dimension::Time {
+            // Calls that started outside the period hold circuits inside it too.
+            let (measured, Period { since, until }) = (self.measured(), self.period);
+            let time = |ms| Timestamp::from_millisecond(ms).ok();
+            let before = since
+                .map(|_| Period { since: time(measured.start - LONGEST_HOLDING_MS), until: since });
+            let after = until.map(|_| Period { since: until, until: time(measured.end) });
+            for flank in before.into_iter().chain(after) {
+                total.merge(self.count_calls(connection, state_dir, flank)?.holding());
+            }
+            total.keep_quarters(measured);
+        }
+        Ok(total)
+    }
+
+    /// Takes whole hours from the index where it can, and reads the calls of the others.
+    fn count_calls(
+        &self,
+        connection: &Connection,
+        state_dir: &Path,
+        period: Period,
+    ) -> Result<Digest, StoreError> {
+        let (dimension, (mut since, until)) = (self.dimension(), period.bounds());
         let (mut total, mut unindexed) = (Digest::default(), Vec::new());
         if let Some(index) = Index::open(state_dir) {
-            for (hour, digest) in index.digests(connection, dimension, self.period) {
+            for (hour, digest) in index.digests(connection, dimension, period) {
                 unindexed
                     .push((std::mem::replace(&mut since, (hour + 1) * HOUR_MS), hour * HOUR_MS));
                 total.merge(digest);

@@ -1,6 +1,6 @@
 //! From a digest to the rows of a report.
 
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, ops::Range};
 
 use enlace_common::{Cause, Digits};
 use jiff::{Timestamp, civil::Date, tz::TimeZone};
@@ -126,7 +126,7 @@ pub(super) fn lines(digest: &Digest, question: &Question, first: Option<i64>) ->
                 Tally { overflow, ..tally };
         }
     }
-    let (since, until) = question.period.bounds();
+    let Range { start: since, end: until } = question.measured();
     let since = if question.period.since.is_some() { since } else { first.unwrap_or(until) };
     let until = until.min(question.now.as_millisecond());
     let line =
@@ -146,7 +146,7 @@ pub(super) fn lines(digest: &Digest, question: &Question, first: Option<i64>) ->
             }
         };
     let mut lines: Vec<_> = groups.into_iter().map(line).collect();
-    // The last calls of a period hold their circuits into hours that are not its own.
+    // A call in progress is taken to hold its circuits until now, and no later.
     lines.retain(|line| line.tally.has_calls() || line.erlangs.is_some());
     lines
 }

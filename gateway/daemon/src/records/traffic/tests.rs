@@ -106,14 +106,14 @@ fn a_route_has_the_figures_of_e_600_and_e_425() {
             ["sur", "outgoing", 2, 1, 0.5, 1.0, 1, 170_000, 3],
         ])
     );
-    // Centro is held for 1,800 s from 10:00 and 1,200 s at night. In its busy hour two seizures and
+    // Centro is held for 1,800 s from 10:00 and 600 s before midnight. In its busy hour two seizures and
     // two bids that overflowed offer one erlang, for which 1% takes five circuits.
     assert_eq!(
         pick(
             &rows[..1],
             "mean_duration_ms post_dialling_delay_ms erlangs busy_hour busy_hour_erlangs circuits_needed"
         ),
-        json!([[1_490_000, 1000, 0.035, "2027-03-31T13:00:00.000Z", 0.5, 5]])
+        json!([[1_490_000, 1000, 0.028, "2027-03-31T13:00:00.000Z", 0.5, 5]])
     );
 }
 
@@ -126,7 +126,35 @@ fn a_call_across_midnight_is_counted_whole_where_it_started() {
         json!([["2027-03-31", 5, 3_150_000, 53, 0.556], ["2027-04-01", 0, 0, 0, 0.167]])
     );
     assert_eq!(records.report(&question(By::Day, MARCH_31[0], MARCH_31[1])).len(), 1);
-    assert_eq!(records.report(&question(By::Route, MARCH_31[1], "")), [] as [Value; 0]);
+}
+
+#[test]
+fn erlangs_are_those_of_the_period_whenever_the_call_started() {
+    let records = Records::new();
+    records.call(time("2027-03-31T09:45Z"), "24001234", "centro/1:16", 7190);
+    let hour = |since, until| {
+        let question =
+            Question { route: Some("centro".into()), ..question(By::Route, since, until) };
+        pick(&records.report(&question), "attempts conversation_ms erlangs busy_hour_erlangs")
+    };
+    assert_eq!(hour("2027-03-31T09:00Z", "2027-03-31T10:00Z"), json!([[1, 7_190_000, 0.25, 0.25]]));
+    assert_eq!(hour("2027-03-31T10:05Z", "2027-03-31T10:55Z"), json!([[0, 0, 1.0, 1.0]]));
+    assert_eq!(hour("2027-03-31T12:00Z", ""), json!([]));
+}
+
+#[test]
+fn each_route_of_a_call_with_several_parties_has_its_own_conversation() {
+    let records = Records::new();
+    records.call(time("2027-03-31T10:00Z"), "24001234", "centro/1:16; sur/2:17", 660);
+    let itemised = "UPDATE calls SET routes_tried = 'centro/1:16=600000; sur/2:17=0'";
+    records.1.execute_batch(itemised).unwrap();
+    assert_eq!(
+        pick(
+            &records.report(&question(By::Route, "", "")),
+            "route answered conversation_ms pulses"
+        ),
+        json!([["centro", 1, 600_000, 11], ["salto", 1, 660_000, 11], ["sur", 0, 0, 0]])
+    );
 }
 
 #[test]

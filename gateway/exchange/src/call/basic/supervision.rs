@@ -105,6 +105,7 @@ impl Basic<'_, '_> {
         backward.charge = Some(self.call.meter.note_indicator(backward.charge));
         if let Some(leg) = &self.call.outgoing {
             self.office.plant.traffic(leg.route).outgoing_answered += 1;
+            self.answer_attempt();
         }
         self.answer_caller(backward);
         self.meter(|meter, cx| meter.start(cx));

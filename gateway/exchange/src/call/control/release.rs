@@ -81,7 +81,7 @@ impl CallControl<'_, '_> {
 
     /// `overdue` is the outage in which the call is taken to have ended, if any.
     fn finish_from(&mut self, overdue: Option<Onset>, release: Release, by: Party) {
-        let ended = self.date_end(overdue);
+        let ended = self.date_end(overdue, by);
         self.close_record(&release, by, ended);
         if let Some(mut switching) = self.switching() {
             switching.on_release(&release, by);
@@ -119,9 +119,11 @@ impl CallControl<'_, '_> {
         traffic.incoming_conversation_ms += record.duration_ms;
         traffic.undelivered_pulses += undelivered;
         *traffic.causes.entry(cause).or_default() += 1;
-        let onward = record.outgoing.as_ref().filter(|_| record.duration_ms > 0);
-        if let Some(route) = onward.and_then(|it| office.plant.route_named(&it.route)) {
-            office.plant.traffic(route).outgoing_conversation_ms += record.duration_ms;
+        for attempt in record.attempts.iter().filter(|attempt| attempt.answered_ms.is_some()) {
+            if let Some(route) = office.plant.route_named(&attempt.route) {
+                office.plant.traffic(route).outgoing_conversation_ms +=
+                    record.conversation_ms(attempt);
+            }
         }
         if undelivered > 0 {
             let detail = format!("{undelivered} of call {}", call.key.id);

@@ -68,11 +68,17 @@ impl CallControl<'_, '_> {
     }
 
     /// When a call that is being released ended. If that was in an outage, its meter goes back.
-    pub(super) fn date_end(&mut self, overdue: Option<Onset>) -> Time {
+    pub(super) fn date_end(&mut self, overdue: Option<Onset>, by: Party) -> Time {
         let Basic { call, turn, .. } = &mut self.basic;
         call.recovery = None;
         let Some(onset) = overdue else { return turn.now };
         call.meter.date_back(onset.meter, turn.shared.keys.pulses_sent(call.key).at_most());
+        // An exchange that has cleared takes no notice of pulses.
+        if by == Party::Calling
+            && let Some(sent) = turn.shared.keys.pulses_sent_mut(call.key)
+        {
+            sent.doubt_beyond(onset.meter.due);
+        }
         call.note("ended-in-outage");
         onset.at
     }

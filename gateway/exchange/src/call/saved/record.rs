@@ -36,15 +36,30 @@ pub(super) struct SavedRecord {
     redirecting: Option<Number>,
     last_digit_at: Option<(i64, i32)>,
     address_complete_at: Option<(i64, i32)>,
-    attempts: Vec<(Arc<str>, Option<u16>, Option<Cause>)>,
+    attempts: Vec<SavedAttempt>,
     location: Option<Location>,
     timer: Option<Arc<str>>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+struct SavedAttempt {
+    route: Arc<str>,
+    cic: Option<u16>,
+    cause: Option<Cause>,
+    answered_ms: Option<u64>,
+    ended_ms: Option<u64>,
 }
 
 impl From<CallRecord> for SavedRecord {
     fn from(record: CallRecord) -> Self {
         let name = |CircuitName { route, cic }| (route, cic.get());
-        let attempt = |Attempt { route, cic, cause }| (route, cic.map(Cic::get), cause);
+        let attempt = |Attempt { route, cic, cause, answered_ms, ended_ms }| SavedAttempt {
+            route,
+            cic: cic.map(Cic::get),
+            cause,
+            answered_ms,
+            ended_ms,
+        };
         let time = |at: Timestamp| (at.as_second(), at.subsec_nanosecond());
         Self {
             incoming: name(record.incoming),
@@ -81,8 +96,12 @@ impl From<CallRecord> for SavedRecord {
 impl SavedRecord {
     pub(super) fn restore(self, id: CallId) -> Result<CallRecord, Loss> {
         let name = |(route, cic)| CircuitName { route, cic: Cic::masked(cic) };
-        let attempt = |(route, cic, cause): (_, Option<_>, _)| {
-            Attempt::new(route, cic.map(Cic::masked), cause)
+        let attempt = |SavedAttempt { route, cic, cause, answered_ms, ended_ms }| Attempt {
+            route,
+            cic: cic.map(Cic::masked),
+            cause,
+            answered_ms,
+            ended_ms,
         };
         let time = |(seconds, nanoseconds)| {
             Timestamp::new(seconds, nanoseconds).map_err(|_| Loss::Damaged)
