@@ -1,8 +1,14 @@
 //! The web console, `/metrics` and `/healthz`. Nothing here can change the gateway.
 
+mod calls;
+mod files;
 mod guard;
 mod history;
+mod ladder;
 mod metrics;
+mod parameters;
+mod past;
+mod readers;
 mod recent;
 mod state;
 
@@ -30,25 +36,21 @@ use tokio::{
 };
 
 pub(crate) use self::metrics::Delays;
-use self::{history::History, recent::Recent};
+use self::{history::History, readers::Readers, recent::Recent};
 use crate::{
-    config::{ConsoleSettings, limits},
+    config::{ConsoleSettings, Site, limits},
     operations::{Gateway, Phase},
 };
 
 /// A connection has this long for its one request and the answer.
 const CONNECTION_TIME: Duration = Duration::from_secs(10);
 const SIGNALLING_PATIENCE: Duration = Duration::from_secs(5);
+/// For a place among the readers and the reading together.
+const READING_PATIENCE: Duration = Duration::from_secs(8);
 const ACCEPT_RETRY: Duration = Duration::from_millis(100);
 const REQUEST_OCTETS: usize = 16 << 10;
 
 const TEXT: &str = "text/plain; charset=utf-8";
-const FILES: [(&str, &str, &str); 4] = [
-    ("/", "text/html; charset=utf-8", include_str!("page/index.html")),
-    ("/console.css", "text/css; charset=utf-8", include_str!("page/console.css")),
-    ("/console.js", "text/javascript; charset=utf-8", include_str!("page/console.js")),
-    ("/icon.svg", "image/svg+xml", include_str!("page/icon.svg")),
-];
 /// The page may load its own files and nothing else, and cannot turn a string into markup.
 const POLICY: &str = "default-src 'self'; base-uri 'none'; form-action 'none'; \
                       frame-ancestors 'none'; require-trusted-types-for 'script'";
@@ -59,6 +61,43 @@ struct Console {
     delays: Delays,
     recent: Mutex<Recent>,
     history: Mutex<History>,
+    /// For searches and reports, which may read every record.
+    scans: Readers,
+    /// For one call or the logbook, which need not wait for those.
+    lookups: Readers,
+}
+
+/// Why a request does not get what it asked for.
+#[derive(Debug, thiserror::Error)]
+enum Refusal {
+    #[error("{0}")]
+    Mistake(String),
+    #[error("{0}")]
+    Missing(String),
+    #[error("{0:#}")]
+    Failed(#[from] anyhow::Error),
+    #[error("the signalling task does not answer")]
+    Silent,
+    #[error("the answer is taking too long; choose a shorter period, or use the commands")]
+    Slow,
+}
+
+impl From<Stopped> for Refusal {
+    fn from(_: Stopped) -> Self {
+        Self::Silent
+    }
+}
+
+impl Refusal {
+    fn response(self) -> Response<String> {
+        let status = match self {
+            Self::Mistake(_) => StatusCode::BAD_REQUEST,
+            Self::Missing(_) => StatusCode::NOT_FOUND,
+            Self::Failed(_) => StatusCode::INTERNAL_SERVER_ERROR,
+            Self::Silent | Self::Slow => StatusCode::SERVICE_UNAVAILABLE,
+        };
+        plain(status, &self.to_string())
+    }
 }
 
 pub(crate) async fn serve(
@@ -67,8 +106,8 @@ pub(crate) async fn serve(
     delays: Delays,
     listener: TcpListener,
 ) {
-    let (recent, history) = Default::default();
-    let console = Arc::new(Console { gateway, settings, delays, recent, history });
+    let (recent, history, scans, lookups) = Default::default();
+    let console = Arc::new(Console { gateway, settings, delays, recent, history, scans, lookups });
     tokio::spawn(recent::follow(console.clone()));
     tokio::spawn(history::sample(console.clone()));
     let places = Arc::new(Semaphore::new(limits::CONSOLE_CONNECTIONS));
@@ -113,7 +152,7 @@ fn json(value: &impl Serialize) -> Response<String> {
 
 impl Console {
     async fn converse(self: Arc<Self>, stream: TcpStream) -> Option<()> {
-        let (console, local) = (&*self, stream.local_addr().ok()?.ip());
+        let (console, local) = (&self, stream.local_addr().ok()?.ip());
         let service = service_fn(move |request| async move {
             Ok::<_, Infallible>(console.answer(request, local).await)
         });
@@ -122,7 +161,11 @@ impl Console {
         server.serve_connection(TokioIo::new(stream), service).await.ok()
     }
 
-    async fn answer(&self, request: Request<Incoming>, local: IpAddr) -> Response<String> {
+    async fn answer(
+        self: &Arc<Self>,
+        request: Request<Incoming>,
+        local: IpAddr,
+    ) -> Response<String> {
         if let Some(refusal) = guard::refusal(&self.settings, request.headers(), local) {
             return refusal;
         }
@@ -131,20 +174,40 @@ impl Console {
             refusal.headers_mut().insert(header::ALLOW, HeaderValue::from_static("GET, HEAD"));
             return refusal;
         }
-        match timeout(SIGNALLING_PATIENCE, self.resource(request.uri().path())).await {
-            Ok(Ok(response)) => response,
-            _ => plain(StatusCode::SERVICE_UNAVAILABLE, "the signalling task does not answer"),
-        }
+        let (path, query) = (request.uri().path(), request.uri().query().unwrap_or_default());
+        let outcome = match timeout(READING_PATIENCE, self.reading(path, query)).await {
+            Ok(Some(outcome)) => outcome,
+            Ok(None) => timeout(SIGNALLING_PATIENCE, self.resource(path))
+                .await
+                .unwrap_or(Err(Refusal::Silent)),
+            Err(_) => Err(Refusal::Slow),
+        };
+        outcome.unwrap_or_else(Refusal::response)
     }
 
-    async fn resource(&self, path: &str) -> Result<Response<String>, Stopped> {
-        if let Some(&(_, kind, text)) = FILES.iter().find(|(name, ..)| *name == path) {
+    /// `None` unless the path is of something on disk.
+    async fn reading(
+        self: &Arc<Self>,
+        path: &str,
+        query: &str,
+    ) -> Option<Result<Response<String>, Refusal>> {
+        Some(match path {
+            "/api/search" => calls::search(self, query).await,
+            "/api/report" => past::report(self, query).await,
+            "/api/logbook" => past::logbook(self, query).await,
+            _ => calls::one(self, path.strip_prefix("/api/calls/")?.parse().ok()?).await,
+        })
+    }
+
+    async fn resource(&self, path: &str) -> Result<Response<String>, Refusal> {
+        if let Some((kind, text)) = files::find(path) {
             return Ok(response(StatusCode::OK, kind, text));
         }
         Ok(match path {
             "/healthz" => self.health().await?,
             "/metrics" => response(StatusCode::OK, metrics::KIND, metrics::text(self).await?),
             "/api/state" => json(&state::gather(self).await?),
+            "/api/names" => json(&state::names()),
             "/api/traffic" => json(&*lock(&self.history)),
             _ => {
                 let id = path.strip_prefix("/api/calls/").and_then(|id| id.parse().ok());
@@ -153,6 +216,10 @@ impl Console {
                 ladder.map_or_else(|| plain(StatusCode::NOT_FOUND, "not found"), |it| json(&it))
             }
         })
+    }
+
+    fn site(&self) -> Site {
+        self.gateway.configuration().site()
     }
 
     /// Healthy means able to carry a call and to record it.

@@ -1,4 +1,4 @@
-//! The latest calls, each with its ladder.
+//! The latest calls, each with its ladder, in memory: they are there even with the history off.
 
 use std::{
     collections::{BTreeMap, VecDeque},
@@ -12,7 +12,7 @@ use enlace_runtime::Stopped;
 use enlace_trace::Event;
 use serde::Serialize;
 
-use super::{Console, lock};
+use super::{Console, ladder::Rung, lock};
 use crate::operations::{
     tap,
     tap::{Seen, Tap},
@@ -56,17 +56,9 @@ pub(super) struct Recent {
 /// Its columns are the caller's exchange, the gateway and the next exchange.
 #[derive(Debug, Serialize)]
 pub(super) struct CallLadder {
-    call: CallRow,
-    whole: bool,
-    rungs: Vec<Rung>,
-}
-
-#[derive(Debug, Serialize)]
-struct Rung {
-    seconds: f64,
-    from: usize,
-    to: usize,
-    text: String,
+    pub(super) call: CallRow,
+    pub(super) whole: bool,
+    pub(super) rungs: Vec<Rung>,
 }
 
 pub(super) async fn follow(console: Arc<Console>) -> Result<(), Stopped> {

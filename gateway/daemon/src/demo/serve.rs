@@ -30,6 +30,8 @@ use crate::{
 const INTERVAL_MS: u64 = 700;
 /// R2 tells of a late failure only by a tone, so callers must give up by themselves.
 const PATIENCE: Duration = Duration::from_secs(12);
+/// One call in so many is to a number that the dial plan does not have.
+const MISDIALLED: u8 = 15;
 const CATEGORIES: [Category; 4] =
     [Category::PAYPHONE, Category::AGENCY, Category::HOME_METER, Category::PRIORITY];
 
@@ -54,6 +56,12 @@ pub(crate) fn serve(port: u16, out: &mut dyn Write) -> anyhow::Result<()> {
          enlace block salto/1-8\n  \
          enlace mcid {SERVED}\n  \
          enlace records\n\n\
+         Some calls fail. To find out why, and what each route has carried:\n\n  \
+         enlace records --outcome unanswered\n  \
+         enlace trace --call 1/3\n  \
+         enlace report --by cause\n  \
+         enlace report --by route\n  \
+         enlace alarms --history\n\n\
          Edit the file and give `enlace reload` to change the gateway while it runs.\n",
         file = file.display()
     )?;
@@ -68,7 +76,8 @@ pub(crate) fn serve(port: u16, out: &mut dyn Write) -> anyhow::Result<()> {
 
 fn start(file: &Path, port: u16) -> anyhow::Result<(Neighbours, Daemon)> {
     let (neighbours, gateway) = start_neighbours()?;
-    let gateway = gateway.replace("[exchange]\n", "[exchange]\nshutdown_wait = \"0s\"\n");
+    let keys = "[exchange]\nshutdown_wait = \"0s\"\ntime_zone = \"America/Montevideo\"\n";
+    let gateway = gateway.replace("[exchange]\n", keys);
     fs::write(file, format!("{gateway}\n[console]\nlisten = {port}\n"))?;
     Ok((neighbours, Daemon::start(Configuration::load(file)?)?))
 }
@@ -81,10 +90,16 @@ fn prefix(town: Town) -> &'static str {
 fn teach(town: Town, neighbour: &mut Neighbour) {
     let charging =
         if town == Town::Centro { Script::new().tariff(TariffKey(7)) } else { Script::new() };
+    let trouble = match town {
+        Town::Salto => Cause::DESTINATION_OUT_OF_ORDER,
+        Town::Centro => Cause::SWITCHING_EQUIPMENT_CONGESTION,
+        Town::Rocha => Cause::UNALLOCATED_NUMBER,
+    };
     let scripts = [
         ("", Script::new().answer_after(ms(1500))),
         ("3", charging.answer_after(ms(3000))),
         ("4", Script::new().identify().answer_after(ms(2000))),
+        ("7", Script::new().refuse(trouble)),
         ("8", Script::new().refuse(Cause::USER_BUSY)),
         ("9", Script::new().ring(Charge::Charge).pause(ms(6000)).refuse(Cause::NO_ANSWER)),
     ];
@@ -131,10 +146,12 @@ fn subscriber(random: &mut Rng, town: Town) -> Digits {
 
 fn random_call(random: &mut Rng, from: Town, to: Town) -> Dial {
     let talk = Duration::from_secs(random.u64(2..30));
-    let dial = Dial::new(
-        subscriber(random, to),
-        Script::new().wait_at_most(Cue::Answer, PATIENCE).pause(talk).hang_up(),
-    );
+    let called = match random.u8(..MISDIALLED) {
+        0 => number(&format!("9{:07}", random.u32(..10_000_000))),
+        _ => subscriber(random, to),
+    };
+    let dial =
+        Dial::new(called, Script::new().wait_at_most(Cue::Answer, PATIENCE).pause(talk).hang_up());
     let dial = if random.bool() {
         dial.from(subscriber(random, from))
     } else {

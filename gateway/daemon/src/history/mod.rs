@@ -51,6 +51,7 @@ struct Shared {
     /// The recorder has yet to take the configuration.
     reconfigured: AtomicBool,
     dropped: AtomicU64,
+    run_started_at: Timestamp,
 }
 
 /// Its lock is never held across a system call.
@@ -70,7 +71,12 @@ impl History {
     ) -> io::Result<(Self, Recorder)> {
         let state = State { configuration: configuration.clone(), refusal: None, overflowed: None };
         let (reconfigured, dropped) = Default::default();
-        let history = Self(Arc::new(Shared { state: Mutex::new(state), reconfigured, dropped }));
+        let history = Self(Arc::new(Shared {
+            state: Mutex::new(state),
+            reconfigured,
+            dropped,
+            run_started_at,
+        }));
         let queue = writer::spawn(history.clone(), run_started_at)?;
         Ok((history.clone(), Recorder::new(history, queue, records)))
     }
@@ -80,6 +86,11 @@ impl History {
         if !Arc::ptr_eq(&old, configuration) {
             self.0.reconfigured.store(true, Ordering::Release);
         }
+    }
+
+    /// When the run that numbers this process's calls started.
+    pub(crate) fn run_started_at(&self) -> Timestamp {
+        self.0.run_started_at
     }
 
     /// The events since the start that the queue or the disk had no room for.

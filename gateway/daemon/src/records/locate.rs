@@ -1,6 +1,6 @@
 //! When and where one call took place, for finding its signalling.
 
-use std::path::Path;
+use std::{collections::BTreeMap, path::Path};
 
 use enlace_common::Cic;
 use enlace_exchange::CircuitName;
@@ -39,6 +39,26 @@ pub(crate) fn locate(state_dir: &Path, call: CallName) -> Result<Option<Whereabo
         let record = connection.query_row(sql, [call.serial()], outline).optional()?;
         Ok(started.flatten().map(|run_started_at| Whereabouts { run_started_at, record }))
     })
+}
+
+/// The number of each run, by the millisecond in which it started.
+#[derive(Debug, Default)]
+pub(crate) struct RunNumbers(BTreeMap<i64, u32>);
+
+impl RunNumbers {
+    pub(crate) fn read(state_dir: &Path) -> Result<Self, StoreError> {
+        let Some(mut reader) = Reader::open(state_dir)? else { return Ok(Self::default()) };
+        reader.read(|connection: &Connection| -> rusqlite::Result<_> {
+            let sql = "SELECT started_at, max(run) FROM runs GROUP BY started_at";
+            let mut statement = connection.prepare(sql)?;
+            let runs = statement.query_map([], |row| Ok((row.get(0)?, row.get(1)?)))?;
+            runs.collect::<Result<_, _>>().map(Self)
+        })
+    }
+
+    pub(crate) fn of(&self, started_at: Timestamp) -> Option<u32> {
+        self.0.get(&started_at.as_millisecond()).copied()
+    }
 }
 
 fn outline(row: &Row<'_>) -> rusqlite::Result<Outline> {

@@ -35,7 +35,7 @@ pub(crate) use cursor::Cursor;
 pub(crate) use export::{Format, Style, export};
 pub(crate) use filter::{CallName, Filter, Kind, Moment, Outcome, Period};
 pub(crate) use index::build as build_index;
-pub(crate) use locate::{Outline, Whereabouts, locate};
+pub(crate) use locate::{Outline, RunNumbers, Whereabouts, locate};
 pub(crate) use query::{count, has_route};
 pub use queue::Counts;
 pub(crate) use queue::{Mark, Marks, Queue};

@@ -156,6 +156,91 @@ fn each_recent_call_has_a_ladder_of_its_own() {
     assert_eq!((json!(rungs), &ladder["call"]["called"]), (json!(wanted), &json!(IN_EAST)));
 }
 
+/// The calls that a search finds, each as `RUN/ID`.
+fn found(url: &str, query: &str) -> Vec<String> {
+    let answer = get_json(url, &format!("/api/search?{query}")).expect("an answer");
+    let calls = answer["calls"].as_array().expect("calls").iter();
+    calls.map(|call| format!("{}/{}", call["run"], call["id"])).collect()
+}
+
+/// The call, once its ladder has this signal.
+fn call_with(url: &str, name: &str, signal: &str) -> Value {
+    until(signal, || {
+        let call = get_json(url, &format!("/api/calls/{name}"))?;
+        let is_wanted = |rung: &Value| rung["text"].as_str().unwrap().starts_with(signal);
+        let has_signal = call["ladder"]["rungs"].as_array()?.iter().any(is_wanted);
+        has_signal.then_some(call)
+    })
+}
+
+#[test]
+fn calls_are_found_and_keep_their_addresses_and_reports_through_a_restart() {
+    let mut transit = Transit::start(CONSOLE);
+    let before = url(&transit.gateway);
+    transit.west.call(brief(IN_EAST));
+    transit.west.call(brief("99999999"));
+    until("two records", || (found(&before, "cause=1,16").len() == 2).then_some(()));
+    call_with(&before, "1/2", "RLC");
+    transit.gateway.ask("block west/30 --reason splicing");
+    assert!(get(&before, "/api/state", &[]).1.contains("splicing"));
+    assert!(transit.gateway.terminate());
+    transit.gateway.restart();
+
+    let url = url(&transit.gateway);
+    for (query, wanted) in [
+        ("", &["1/2", "1/1"][..]),
+        ("last=1", &["1/2"]),
+        ("number=9999&route=", &["1/2"]),
+        ("cause=16", &["1/1"]),
+        ("route=EAST", &["1/1"]),
+        ("outcome=unanswered&since=1h", &["1/2"]),
+        ("until=2001-03-01+14%3A30", &[]),
+    ] {
+        assert_eq!(found(&url, query), wanted, "{query}");
+    }
+    let call = call_with(&url, "1/1", "ANM");
+    assert_eq!(call["record"]["called"], IN_EAST);
+    assert_eq!(call["record"]["released_by"], "calling");
+    assert_eq!(call["ladder"]["columns"][0], "west");
+    assert_eq!(call["ladder"]["columns"][2], "east");
+    assert_eq!(get(&url, "/api/calls/9/1", &[]).0, 404);
+    let report = get_json(&url, "/api/report?by=cause").unwrap();
+    let rows = report["rows"].as_array().unwrap().iter();
+    let causes: Vec<_> = rows.map(|row| [&row["cause"], &row["attempts"]]).collect();
+    assert_eq!(json!(causes), json!([[1, 1], [16, 1]]));
+    assert!(get(&url, "/api/logbook", &[]).1.contains("splicing"));
+}
+
+#[test]
+fn a_call_in_progress_has_a_ladder_with_the_history_on_or_off() {
+    for history in ["true", "false"] {
+        let transit = Transit::start(&format!("{CONSOLE}\nhistory.enabled = {history}"));
+        let url = url(&transit.gateway);
+        transit.west.connect(held(IN_EAST));
+        assert_eq!(found(&url, &format!("outcome=in-progress&number={IN_EAST}")), ["1/1"]);
+        assert!(found(&url, "outcome=in-progress&number=999").is_empty());
+        assert_eq!(call_with(&url, "1/1", "ANM")["record"]["released_at"], Value::Null);
+    }
+}
+
+#[test]
+fn a_mistaken_question_is_told_what_is_wrong() {
+    let gateway = Gateway::run(&format!("exchange.point_code = 2000\n{CONSOLE}"));
+    for (path, problem) in [
+        ("search?number=12x", "number: "),
+        ("search?cause=999", "cause: expected a cause from 1 to 127"),
+        ("search?cause=1&cause=2", "cause: it is given twice"),
+        ("search?circuit=5", "circuit: give its route"),
+        ("search?last=1001", "last: expected a number from 1 to 1000"),
+        ("search?colour=red", "colour: expected one of number, "),
+        ("report?by=moon", "by: expected one of route, "),
+        ("logbook?since=1h&until=2h", "since: the period must begin before it ends"),
+    ] {
+        let (status, answer) = get(&url(&gateway), &format!("/api/{path}"), &[]);
+        assert!(status == 400 && answer.contains(problem), "{path}: {answer}");
+    }
+}
+
 #[test]
 fn connections_that_stall_are_bounded_and_calls_go_on() {
     let Transit { gateway, west, east: _east } = Transit::start(CONSOLE);
