@@ -224,6 +224,21 @@ fn a_call_in_progress_has_a_ladder_with_the_history_on_or_off() {
 }
 
 #[test]
+fn a_call_that_outlives_the_process_keeps_its_name() {
+    let transit = Transit::start(CONSOLE);
+    let url = url(&transit.gateway);
+    transit.west.connect(held(IN_EAST));
+    transit.gateway.ask("restart");
+    transit.west.connect(held("25550000"));
+    let names = until("both calls", || {
+        Some(found(&url, "outcome=in-progress")).filter(|names| names.len() == 2)
+    });
+    assert!(names[0].starts_with("2/") && names[1] == "1/1", "{names:?}");
+    assert_eq!(call_with(&url, "1/1", "ANM")["record"]["called"], IN_EAST);
+    assert_eq!(call_with(&url, &names[0], "ANM")["record"]["called"], "25550000");
+}
+
+#[test]
 fn a_mistaken_question_is_told_what_is_wrong() {
     let gateway = Gateway::run(&format!("exchange.point_code = 2000\n{CONSOLE}"));
     for (path, problem) in [

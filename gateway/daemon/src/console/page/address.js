@@ -12,14 +12,18 @@ export function queryOf(choices) {
 
 export const addressOf = (view, choices = {}) => `#${view}${queryOf(choices)}`;
 
-// Has a form put its fields into the address, and show that even if it is the same as before.
+// Shows an address, even if it is the present one. Unlike the browser's own way, it keeps the focus.
+export function go(address, { replace = address === location.hash } = {}) {
+  history[replace ? "replaceState" : "pushState"](null, "", address);
+  dispatchEvent(new HashChangeEvent("hashchange"));
+}
+
+// Has a form put its fields into the address.
 export function bindForm(form, view, before = () => {}) {
   form.addEventListener("submit", (event) => {
     event.preventDefault();
     before();
-    const address = addressOf(view, Object.fromEntries(new FormData(form)));
-    if (address === location.hash) dispatchEvent(new HashChangeEvent("hashchange"));
-    else location.assign(address);
+    go(addressOf(view, Object.fromEntries(new FormData(form))));
   });
 }
 

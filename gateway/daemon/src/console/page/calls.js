@@ -1,6 +1,6 @@
 // The search for calls. Its list holds still: only another search changes it.
 
-import { addressOf, bindForm, current, fillForm, queryOf } from "./address.js";
+import { addressOf, bindForm, current, fillForm, go, queryOf } from "./address.js";
 import { chooseCall, refreshCall } from "./call.js";
 import { describeCircuit } from "./circuits.js";
 import { byId, html, link, show, span, table } from "./dom.js";
@@ -57,7 +57,7 @@ function search(conditions, state) {
 function openCallOn(conditions) {
   const [address, { route, circuit }] = [location.hash, conditions];
   const onAnswer = ({ calls: [call] }) => {
-    if (call && location.hash === address) location.replace(addressOf("calls", { ...conditions, call: nameOf(call) }));
+    if (call && location.hash === address) go(addressOf("calls", { ...conditions, call: nameOf(call) }), { replace: true });
   };
   askCircuit("search", { route, circuit, outcome: "in-progress" }, onAnswer, () => {});
 }
@@ -74,7 +74,7 @@ export function open({ call, ...conditions }, state, isArrival) {
     if (isArrival && conditions.circuit && !call) openCallOn(conditions);
   }
   // The list of an earlier search must not be there to click when the next takes its place.
-  if (isArrival && isNew) calls = [];
+  if (isNew && !conditions.last) calls = [];
   if (isNew || calls.length) showList("");
   chooseCall(call, state);
   // A narrow screen shows either the list or the call, and the focus goes with it.
@@ -111,6 +111,12 @@ byId("calls").addEventListener("keydown", (event) => {
   if (!next) return;
   event.preventDefault();
   next.querySelector("a").focus();
+});
+
+// The list is one stop for the Tab key, at the row that last had the focus.
+byId("calls").addEventListener("focusin", ({ target }) => {
+  byId("calls").querySelector('[tabindex="0"]')?.setAttribute("tabindex", -1);
+  target.tabIndex = 0;
 });
 
 addEventListener("keydown", ({ key, target }) => {

@@ -44,15 +44,15 @@ export function columns(points, series, size) {
   const pitch = (size.width - LEFT) / points.length;
   const width = Math.min(48, Math.max(1, 0.75 * pitch));
   const stride = Math.ceil(LABEL_WIDTH / pitch);
+  const lastLabelled = points.length - Math.ceil((stride + 1) / 2);
   const column = (point, index) => {
     const middle = LEFT + (index + 0.5) * pitch;
     const parts = series.map((name, level) => {
       const top = y(total(point, series.slice(0, level + 1)));
       return svg("rect", { class: name, x: middle - width / 2, width, y: top, height: y(0) - y(point[name]) });
     });
-    const isLabelled = (points.length - 1 - index) % stride === 0;
-    const anchor = middle > size.width - LABEL_WIDTH / 2 ? "end" : "middle";
-    const place = { x: anchor === "end" ? middle + width / 2 : middle, y: size.height - 3, "text-anchor": anchor };
+    const isLabelled = index <= lastLabelled && (lastLabelled - index) % stride === 0;
+    const place = { x: middle, y: size.height - 3, "text-anchor": "middle" };
     return svg("g", {}, svg("title", {}, point.title), ...parts, isLabelled && svg("text", place, point.label));
   };
   return svg("svg", { class: "chart", role: "img", "aria-label": "The figures below, over time" }, ...grid, ...points.map(column));

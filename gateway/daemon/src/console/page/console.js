@@ -2,7 +2,7 @@
 //
 // A view may have `open`, for when its address changes, and `refresh`, for each new state.
 
-import { current } from "./address.js";
+import { current, go } from "./address.js";
 import * as alarms from "./alarms.js";
 import * as calls from "./calls.js";
 import { byId, html, show } from "./dom.js";
@@ -21,18 +21,17 @@ const PATIENCE_MS = 4000;
 
 let state = null;
 let shown = null;
-// What had the focus in each view when it was left.
+// What last had the focus in each view.
 const focused = new Map();
 // Ends the wait for the next refresh.
 let wake = () => {};
 
-function navigate() {
+function navigate(event) {
   if (!state) return;
   const { view, choices } = current();
   const name = Object.hasOwn(VIEWS, view) ? view : "overview";
   const isArrival = name !== shown;
-  const wasInside = byId(`${shown}-view`)?.contains(document.activeElement);
-  if (isArrival && wasInside) focused.set(shown, document.activeElement);
+  const isFocusLost = isArrival && shown;
   shown = name;
   for (const tab of document.querySelectorAll("nav a")) {
     const isShown = tab.hash === `#${name}`;
@@ -40,9 +39,10 @@ function navigate() {
     byId(`${tab.hash.slice(1)}-view`).hidden = !isShown;
   }
   // The focus may not stay in what has just been hidden.
-  if (isArrival && wasInside) {
+  if (isFocusLost) {
     document.querySelector("nav [aria-current]").focus();
-    focused.get(name)?.focus();
+    // The browser itself tells only of going back or forward, or of an address that is typed.
+    if (event.isTrusted) focused.get(name)?.focus();
   }
   VIEWS[name].open?.(choices, state, isArrival);
   VIEWS[name].refresh?.(state);
@@ -68,15 +68,20 @@ async function refresh() {
 }
 
 addEventListener("hashchange", navigate);
+document.querySelector("main").addEventListener("focusin", ({ target }) => focused.set(shown, target));
 document.addEventListener("visibilitychange", () => wake());
+
+addEventListener("click", (event) => {
+  const address = event.target.closest('a[href^="#"]')?.hash;
+  if (!address || event.ctrlKey || event.metaKey || event.shiftKey) return;
+  event.preventDefault();
+  go(address);
+});
 
 addEventListener("keydown", (event) => {
   if (event.key !== "/" || event.target.closest("input, select") || event.ctrlKey || event.metaKey) return;
   event.preventDefault();
-  if (shown !== "calls") {
-    history.pushState(null, "", "#calls");
-    navigate();
-  }
+  if (!byId("search").offsetParent) go("#calls");
   byId("search").elements.number.focus();
 });
 

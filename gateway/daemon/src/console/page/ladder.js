@@ -2,6 +2,9 @@
 
 import { html, span } from "./dom.js";
 
+// With more lanes than this, a telephone shows a signal's text across all of them, above its arrow.
+const ROOMY_LANES = 2;
+
 function rung({ seconds, from, to, text }, lanes) {
   let [first, width, style] = [Math.min(from, to), Math.abs(from - to), `arrow ${from < to ? "forward" : "backward"}`];
   if (from === to) {
@@ -12,11 +15,14 @@ function rung({ seconds, from, to, text }, lanes) {
   }
   const [, name, rest] = from === to ? [null, "", text] : text.match(/^(\S*)(.*)$/s);
   const empty = (count) => Array.from({ length: count }, () => html("td", {}));
-  return html("tr", {},
+  const words = () => [html("b", {}, name), rest];
+  const row = html("tr", {},
     html("th", { scope: "row" }, seconds.toFixed(3)),
     ...empty(first),
-    html("td", { class: style, colspan: width }, html("div", {}, html("b", {}, name), rest)),
+    html("td", { class: style, colspan: width }, html("div", {}, span(null, ...words()))),
     ...empty(lanes - first - width));
+  if (from === to || lanes <= ROOMY_LANES) return [row];
+  return [html("tr", { class: "spelt" }, html("th", {}), html("td", { colspan: lanes }, html("div", {}, ...words()))), row];
 }
 
 export function ladder({ columns, rungs }) {
@@ -24,5 +30,5 @@ export function ladder({ columns, rungs }) {
     html("th", { scope: "col" }, html("div", {}, span(null, lane === 0 ? columns[0] : ""), span("rail", name))));
   return html("table", { id: "ladder", class: "ladder", "aria-label": "Signalling" },
     html("thead", {}, html("tr", {}, html("th", { scope: "col" }, "s"), ...heads)),
-    html("tbody", {}, ...rungs.map((it) => rung(it, heads.length))));
+    html("tbody", {}, ...rungs.flatMap((it) => rung(it, heads.length))));
 }
