@@ -167,7 +167,7 @@ fn found(url: &str, query: &str) -> Vec<String> {
 fn call_with(url: &str, name: &str, signal: &str) -> Value {
     until(signal, || {
         let call = get_json(url, &format!("/api/calls/{name}"))?;
-        let is_wanted = |rung: &Value| rung["text"].as_str().unwrap().starts_with(signal);
+        let is_wanted = |rung: &Value| rung["text"].as_str().expect("text").starts_with(signal);
         let has_signal = call["ladder"]["rungs"].as_array()?.iter().any(is_wanted);
         has_signal.then_some(call)
     })
