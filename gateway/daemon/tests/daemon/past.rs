@@ -14,13 +14,13 @@ use crate::{
 const CONFIGURATION: &str = "[exchange]\npoint_code = 1\ntime_zone = 'America/Montevideo'\n";
 
 fn open(site: &TempDir) -> Connection {
-    Connection::open(site.path().join("state/records.db")).unwrap()
+    Connection::open(site.path().join("state/records.db")).expect("the database")
 }
 
 fn first_version() -> TempDir {
     let site = site(CONFIGURATION);
-    fs::create_dir(site.path().join("state")).unwrap();
-    open(&site).execute_batch(include_str!("version-1.sql")).unwrap();
+    fs::create_dir(site.path().join("state")).expect("a folder");
+    open(&site).execute_batch(include_str!("version-1.sql")).expect("the sample");
     site
 }
 
@@ -31,11 +31,11 @@ fn run(site: &TempDir, words: &str) -> (i32, String, String) {
 fn objects(site: &TempDir, words: &str) -> Vec<Value> {
     let (status, output, error) = run(site, &format!("{words} --json"));
     assert_eq!(status, 0, "{words}: {error}");
-    output.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+    output.lines().map(|line| serde_json::from_str(line).expect("JSON")).collect()
 }
 
 fn ids(site: &TempDir, words: &str) -> Vec<u64> {
-    objects(site, words).iter().map(|call| call["id"].as_u64().unwrap()).collect()
+    objects(site, words).iter().map(|call| call["id"].as_u64().expect("an id")).collect()
 }
 
 /// A call that was answered and has ended, one that found no route, and one that is still up.
