@@ -35,7 +35,7 @@ impl Checkpoint {
         let mut calls = self.settled.clone();
         let known = self.recent.iter().filter(|(at, _)| *at <= time);
         calls.extend(known.map(|(_, call)| (call.id(), call.clone())));
-        let read = |call: &SavedCall| SavedCall::from_octets(call.octets().clone());
+        let read = |call: &SavedCall| SavedCall::from_octets(call.octets());
         calls.values().map(|call| read(call).expect("a whole call")).collect()
     }
 }

@@ -132,7 +132,9 @@ fn the_record_keeps_a_party_that_was_talked_to() {
 #[test]
 fn each_party_has_its_own_part_of_the_conversation() {
     let mut rig = Rig::new(From::Isup, until_the_key().end([connect(digits(BUSY))]));
-    let record = rig.freephone(key_and_stay(10)).clone();
-    let parts: Vec<_> = record.attempts.iter().map(|it| record.conversation_ms(it) / 1000).collect();
+    rig.freephone(key_and_stay(10));
+    let record = rig.record();
+    let parts: Vec<_> =
+        record.attempts.iter().map(|it| record.conversation_ms(it) / 1000).collect();
     assert_eq!((parts, record.has_one_conversation()), (vec![2, 0], false));
 }

@@ -168,7 +168,7 @@ fn no_damage_to_a_saved_call_stops_the_start() {
     let whole = metered().saved_calls().remove(0).octets().to_vec();
     let cut = (0..whole.len()).map(|length| whole[..length].to_vec());
     for octets in cut {
-        let Ok(call) = SavedCall::from_octets(octets.into()) else { continue };
+        let Ok(call) = SavedCall::from_octets(&octets) else { continue };
         let mut lab = lab();
         let mut resumption = lab.resumption(seconds(1), Ending::Crash);
         resumption.calls = vec![call];
@@ -179,7 +179,7 @@ fn no_damage_to_a_saved_call_stops_the_start() {
     {
         let mut octets = whole.clone();
         octets[place] ^= mask;
-        let Ok(call) = SavedCall::from_octets(octets.into()) else { continue };
+        let Ok(call) = SavedCall::from_octets(&octets) else { continue };
         let mut lab = metered();
         let mut resumption = lab.resumption(seconds(1), Ending::Crash);
         resumption.calls = vec![call];

@@ -11,7 +11,7 @@ use super::*;
 fn sample(name: &str) -> SavedCall {
     let mut lines = include_str!("../../released/saved-calls-1").lines();
     let octets = lines.find_map(|line| line.strip_prefix(name)?.strip_prefix(' ')).expect(name);
-    SavedCall::from_octets(hex::decode(octets).expect("hexadecimal").into()).expect("a heading")
+    SavedCall::from_octets(&hex::decode(octets).expect("hexadecimal")).expect("a heading")
 }
 
 #[track_caller]

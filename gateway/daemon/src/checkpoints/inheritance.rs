@@ -70,7 +70,7 @@ impl Inheritance {
         let Contents { stamp, entries, expected } = contents;
         let (mut recovery, mut calls) = (Recovery::default(), BTreeMap::new());
         for (run, octets) in entries {
-            match SavedCall::from_octets(octets) {
+            match SavedCall::from_octets(&octets) {
                 // Of a call that is there twice, an end is the later state. Otherwise either is true.
                 Ok(call) if call.has_ended() => drop(calls.insert(call.id(), (run, call))),
                 Ok(call) => drop(calls.entry(call.id()).or_insert((run, call))),

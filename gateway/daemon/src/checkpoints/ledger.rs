@@ -1,9 +1,8 @@
 //! The latest state of each call, in memory and in the file.
 
-use std::collections::{VecDeque, hash_map::Entry};
+use std::collections::{BTreeMap, VecDeque, btree_map::Entry};
 
 use enlace_exchange::{CallId, checkpoint::SavedCall};
-use foldhash::HashMap;
 use jiff::Timestamp;
 
 use super::{
@@ -32,7 +31,8 @@ struct Kept {
 /// Every change goes through [`Self::keep`] or [`Self::forget`].
 #[derive(Debug)]
 pub(super) struct Ledger {
-    calls: HashMap<CallId, Kept>,
+    /// Calls come and go roughly in the order of their numbers, so a tree stays in the cache.
+    calls: BTreeMap<CallId, Kept>,
     /// The calls that have ended, and whose records have no mark yet.
     just_ended: Vec<CallId>,
     /// The other ended calls, each with the mark that the database must reach before it goes.

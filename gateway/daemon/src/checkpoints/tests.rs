@@ -30,11 +30,11 @@ const BOOT: [u8; 16] = [7; 16];
 /// A call whose octets are all `state`, after the heading.
 fn call(id: u64, state: u8, length: usize) -> SavedCall {
     let octets = [&[1, 0][..], &id.to_le_bytes(), &vec![state; length]].concat();
-    SavedCall::from_octets(octets.into()).unwrap()
+    SavedCall::from_octets(&octets).unwrap()
 }
 
 fn ended(id: u64) -> SavedCall {
-    SavedCall::from_octets([&[1, 1][..], &id.to_le_bytes(), &[0xEE]].concat().into()).unwrap()
+    SavedCall::from_octets(&[&[1, 1][..], &id.to_le_bytes(), &[0xEE]].concat()).unwrap()
 }
 
 fn at(seconds: u64) -> Time {

@@ -19,7 +19,10 @@ use super::{
     Changes, FILE, Inheritance, Place, format::Stamp, image::Memory, inheritance::this_boot,
     ledger::Ledger, mapping::Mapping,
 };
-use crate::{records::Queue, text::count};
+use crate::{
+    records::{Origins, Queue},
+    text::count,
+};
 
 /// The file's first size, in all and for each circuit. The first part is for ended calls.
 const ROOM: (usize, usize) = (4 << 20, 512);
@@ -74,7 +77,7 @@ impl Checkpoints {
         }
         let (ledger, stage) = (Mutex::new(ledger), Mutex::new(Stage::Starting));
         let checkpoints = Self(Arc::new(Shared { path, ledger, stage }));
-        let scribe = Scribe { checkpoints: checkpoints.clone(), records, run, is_live: false };
+        let scribe = Scribe { checkpoints: checkpoints.clone(), records, run, origins: None };
         inheritance
             .calls()
             .iter()
@@ -223,13 +226,17 @@ struct Scribe {
     checkpoints: Checkpoints,
     records: Queue,
     run: Timestamp,
-    is_live: bool,
+    /// Known from the first flush on, when every call has been taken back.
+    origins: Option<Origins>,
 }
 
 impl Scribe {
     fn keep(&self, call: &SavedCall) {
-        let run = || self.records.origin(call.id()).unwrap_or(self.run);
-        self.checkpoints.ledger().keep(call, run);
+        let origin = || match &self.origins {
+            Some(origins) => origins.get(&call.id()).copied(),
+            None => self.records.origin(call.id()),
+        };
+        self.checkpoints.ledger().keep(call, || origin().unwrap_or(self.run));
     }
 }
 
@@ -248,7 +255,8 @@ impl Observer for Scribe {
         drop(ledger);
         // The first flush comes once the equipment is open and before anything is taken from it. So
         // the start has succeeded, and nothing has been done that the old file does not know of.
-        if !std::mem::replace(&mut self.is_live, true) {
+        if self.origins.is_none() {
+            self.origins = Some(self.records.origins());
             self.checkpoints.go_live();
         }
         true

@@ -192,7 +192,11 @@ fn refusal(
 }
 
 impl Console {
-    async fn answer(self: &Arc<Self>, request: Request<Incoming>, local: IpAddr) -> Response<String> {
+    async fn answer(
+        self: &Arc<Self>,
+        request: Request<Incoming>,
+        local: IpAddr,
+    ) -> Response<String> {
         if let Some(refusal) = refusal(&self.settings, &request, local) {
             return refusal;
         }

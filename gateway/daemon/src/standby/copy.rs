@@ -93,7 +93,7 @@ impl Copy {
         let id = octets.get(2..).and_then(<[u8]>::first_chunk).map(|id| u64::from_le_bytes(*id));
         let Some(id) = id.map(CallId) else { return };
         self.forgotten.remove(&id);
-        match Timestamp::from_millisecond(run).ok().zip(SavedCall::from_octets(octets).ok()) {
+        match Timestamp::from_millisecond(run).ok().zip(SavedCall::from_octets(&octets).ok()) {
             Some(entry) => drop(self.calls.insert(id, entry)),
             None => drop((self.calls.remove(&id), self.unreadable.insert(id))),
         }

@@ -17,7 +17,7 @@ use std::{sync::Arc, time::Duration};
 use basic::Basic;
 pub(crate) use control::CallControl;
 use enlace_common::{Category, Cause, Cic, Digits, Time, Timers};
-use enlace_mappings::{CallingNumber, Capabilities, Number, Setup, Signalling};
+use enlace_mappings::{CallingNumber, Capabilities, Nature, Number, Setup, Signalling, TariffKey};
 use jiff::Timestamp;
 use recovery::{Recovery, Told};
 pub(crate) use saved::{Outage, Prospect};
@@ -247,11 +247,47 @@ impl Call {
     }
 }
 
+/// The fields of a call's record that its parts keep.
+struct Current {
+    calling: Option<Digits>,
+    restricted: bool,
+    calling_nature: Option<Nature>,
+    redirecting: Option<Number>,
+    category: Category,
+    duration_ms: u64,
+    tariff: Option<TariffKey>,
+    pulses: u64,
+}
+
 impl State {
     /// The whole record, brought up to `now`.
     fn record_at(&self, now: Time) -> CallRecord {
-        let running = self.answered.filter(|_| self.record.released_at.is_none());
+        let Current {
+            calling,
+            restricted,
+            calling_nature,
+            redirecting,
+            category,
+            duration_ms,
+            tariff,
+            pulses,
+        } = self.current(now);
         CallRecord {
+            calling,
+            restricted,
+            calling_nature,
+            redirecting,
+            category,
+            duration_ms,
+            tariff,
+            pulses,
+            ..self.record.clone()
+        }
+    }
+
+    fn current(&self, now: Time) -> Current {
+        let running = self.answered.filter(|_| self.record.released_at.is_none());
+        Current {
             calling: self.caller.digits(),
             restricted: self.caller.calling().is_some_and(|calling| calling.restricted),
             calling_nature: (self.caller.calling().filter(CallingNumber::is_available))
@@ -265,7 +301,6 @@ impl State {
                 .map_or(self.record.duration_ms, |since| (now - since).as_millis() as u64),
             tariff: self.meter.tariff_key(),
             pulses: self.meter.pulses(),
-            ..self.record.clone()
         }
     }
 

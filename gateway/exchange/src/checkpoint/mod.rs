@@ -8,7 +8,7 @@
 //! and variants of every type that it holds are stored data: a change to them takes a new version,
 //! and a reader for the old one.
 
-use std::time::Duration;
+use std::{sync::Arc, time::Duration};
 
 use bytes::Bytes;
 use enlace_common::Time;
@@ -21,7 +21,7 @@ const VERSION: u8 = 1;
 /// The version, whether the call has ended, and its serial number.
 const HEADING: usize = 10;
 /// Enough for a call with no service.
-const USUAL_LENGTH: usize = 256;
+const USUAL_LENGTH: usize = 384;
 
 /// How long a signal is taken to need, at most, to leave the process once it has been output.
 pub(crate) const IN_FLIGHT: Duration = Duration::from_millis(250);
@@ -46,15 +46,19 @@ pub(crate) fn decode_circuits<T: DeserializeOwned>(octets: &[u8]) -> Option<T> {
 pub struct SavedCall {
     id: CallId,
     ended: bool,
-    octets: Bytes,
+    octets: Arc<[u8]>,
 }
 
 impl SavedCall {
     pub(crate) fn new(id: CallId, ended: bool, body: &impl Serialize) -> Self {
-        let mut octets = Vec::with_capacity(USUAL_LENGTH);
-        octets.extend([VERSION, ended.into()]);
-        octets.extend(id.0.to_le_bytes());
-        Self { id, ended, octets: encode(body, octets) }
+        let mut room = [0; USUAL_LENGTH];
+        room[..2].copy_from_slice(&[VERSION, ended.into()]);
+        room[2..HEADING].copy_from_slice(&id.0.to_le_bytes());
+        let octets = match postcard::to_slice(body, &mut room[HEADING..]).map(|body| body.len()) {
+            Ok(length) => room[..HEADING + length].into(),
+            Err(_) => encode(body, room[..HEADING].into())[..].into(),
+        };
+        Self { id, ended, octets }
     }
 
     pub(crate) fn body<T: DeserializeOwned>(&self) -> Result<T, Loss> {
@@ -65,16 +69,20 @@ impl SavedCall {
 
     /// Takes what [`Self::octets`] gave. Only the heading is checked here, and the rest when the
     /// call is resumed.
-    pub fn from_octets(octets: Bytes) -> Result<Self, Loss> {
+    pub fn from_octets(octets: &[u8]) -> Result<Self, Loss> {
         let (&[version, ended], rest) = octets.split_first_chunk().ok_or(Loss::Damaged)?;
         let id = rest.first_chunk().ok_or(Loss::Damaged)?;
         match version {
-            VERSION => Ok(Self { id: CallId(u64::from_le_bytes(*id)), ended: ended != 0, octets }),
+            VERSION => Ok(Self {
+                id: CallId(u64::from_le_bytes(*id)),
+                ended: ended != 0,
+                octets: octets.into(),
+            }),
             other => Err(Loss::Version(other)),
         }
     }
 
-    pub fn octets(&self) -> &Bytes {
+    pub fn octets(&self) -> &[u8] {
         &self.octets
     }
 

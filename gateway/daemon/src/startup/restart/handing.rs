@@ -203,7 +203,7 @@ impl Attempt<'_> {
         let ended = gateway.checkpoints.unrecorded(&gateway.records);
         let calls = resumption.calls.iter().chain(&ended).map(|call| {
             let run = gateway.records.origin(call.id()).unwrap_or(*run);
-            (run.as_millisecond(), Octets(call.octets().clone()))
+            (run.as_millisecond(), Octets(call.octets().to_vec().into()))
         });
         let state = State {
             frozen_at: resumption.last_alive - Time::ZERO,

@@ -121,7 +121,7 @@ impl Predecessor {
         node.inherit(&snapshot.0, descriptors)?;
         let (mut saved, mut origins) = (Vec::new(), foldhash::HashMap::default());
         for (run, octets) in calls {
-            let call = SavedCall::from_octets(octets.0).context("a call would be lost")?;
+            let call = SavedCall::from_octets(&octets.0).context("a call would be lost")?;
             origins.insert(call.id(), Timestamp::from_millisecond(run)?);
             saved.push(call);
         }

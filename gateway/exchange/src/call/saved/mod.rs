@@ -33,7 +33,7 @@ use crate::{
 
 #[derive(Debug, Serialize, Deserialize)]
 struct Body<'a> {
-    record: SavedRecord,
+    record: SavedRecord<'a>,
     has_ticket: bool,
     /// `None` once the call is over.
     live: Option<Live<'a>>,
@@ -135,8 +135,8 @@ impl Call {
             recovery: state.recovery.clone(),
             service: self.service.as_ref().map(|service| Box::new(service.save())),
         });
-        let body =
-            Body { record: state.record_at(now).into(), has_ticket: state.has_ticket(), live };
+        let record = SavedRecord::of(&state.record, state.current(now));
+        let body = Body { record, has_ticket: state.has_ticket(), live };
         SavedCall::new(state.key.id, self.is_over(), &body)
     }
 }

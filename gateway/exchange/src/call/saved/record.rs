@@ -1,18 +1,18 @@
 //! A call's record, as a saved call holds it.
 
-use std::sync::Arc;
+use std::borrow::Cow;
 
 use enlace_common::{Category, Cause, Cic, Digits, Location};
 use enlace_mappings::{Nature, Number, TariffKey};
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
-use crate::{Attempt, CallId, CallRecord, CircuitName, Party, checkpoint::Loss};
+use crate::{Attempt, CallId, CallRecord, CircuitName, Party, call::Current, checkpoint::Loss};
 
-#[derive(Debug, Serialize, Deserialize)]
-pub(super) struct SavedRecord {
-    incoming: (Arc<str>, u16),
-    outgoing: Option<(Arc<str>, u16)>,
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(super) struct SavedRecord<'a> {
+    incoming: (Cow<'a, str>, u16),
+    outgoing: Option<(Cow<'a, str>, u16)>,
     calling: Option<Digits>,
     restricted: bool,
     called: Digits,
@@ -28,76 +28,79 @@ pub(super) struct SavedRecord {
     tariff: Option<TariffKey>,
     pulses: u64,
     undelivered_pulses: u64,
-    service_charging: Option<String>,
-    routing: Option<String>,
+    service_charging: Option<Cow<'a, str>>,
+    routing: Option<Cow<'a, str>>,
     received: Option<Number>,
     sent: Option<Number>,
     calling_nature: Option<Nature>,
     redirecting: Option<Number>,
     last_digit_at: Option<(i64, i32)>,
     address_complete_at: Option<(i64, i32)>,
-    attempts: Vec<SavedAttempt>,
+    attempts: Vec<SavedAttempt<'a>>,
     location: Option<Location>,
-    timer: Option<Arc<str>>,
+    timer: Option<Cow<'a, str>>,
 }
 
-#[derive(Debug, Serialize, Deserialize)]
-struct SavedAttempt {
-    route: Arc<str>,
+#[derive(Debug, Clone, Serialize, Deserialize)]
+struct SavedAttempt<'a> {
+    route: Cow<'a, str>,
     cic: Option<u16>,
     cause: Option<Cause>,
     answered_ms: Option<u64>,
     ended_ms: Option<u64>,
 }
 
-impl From<CallRecord> for SavedRecord {
-    fn from(record: CallRecord) -> Self {
-        let name = |CircuitName { route, cic }| (route, cic.get());
-        let attempt = |Attempt { route, cic, cause, answered_ms, ended_ms }| SavedAttempt {
-            route,
-            cic: cic.map(Cic::get),
-            cause,
-            answered_ms,
-            ended_ms,
-        };
+impl<'a> SavedRecord<'a> {
+    /// It borrows, as a call is saved at least twice.
+    pub(super) fn of(record: &'a CallRecord, current: Current) -> Self {
+        let name = |CircuitName { route, cic }: &'a _| (Cow::Borrowed(&**route), cic.get());
+        let attempt =
+            |&Attempt { ref route, cic, cause, answered_ms, ended_ms }: &'a _| SavedAttempt {
+                route: Cow::Borrowed(route),
+                cic: cic.map(Cic::get),
+                cause,
+                answered_ms,
+                ended_ms,
+            };
         let time = |at: Timestamp| (at.as_second(), at.subsec_nanosecond());
         Self {
-            incoming: name(record.incoming),
-            outgoing: record.outgoing.map(name),
-            calling: record.calling,
-            restricted: record.restricted,
+            incoming: name(&record.incoming),
+            outgoing: record.outgoing.as_ref().map(name),
+            calling: current.calling,
+            restricted: current.restricted,
             called: record.called,
             dialled: record.dialled,
-            category: record.category,
+            category: current.category,
             started_at: time(record.started_at),
             answered_at: record.answered_at.map(time),
             released_at: record.released_at.map(time),
-            duration_ms: record.duration_ms,
+            duration_ms: current.duration_ms,
             cause: record.cause,
             released_by: record.released_by,
-            tariff: record.tariff,
-            pulses: record.pulses,
+            tariff: current.tariff,
+            pulses: current.pulses,
             undelivered_pulses: record.undelivered_pulses,
-            service_charging: record.service_charging,
-            routing: record.routing,
+            service_charging: record.service_charging.as_deref().map(Cow::Borrowed),
+            routing: record.routing.as_deref().map(Cow::Borrowed),
             received: record.received,
             sent: record.sent,
-            calling_nature: record.calling_nature,
-            redirecting: record.redirecting,
+            calling_nature: current.calling_nature,
+            redirecting: current.redirecting,
             last_digit_at: record.last_digit_at.map(time),
             address_complete_at: record.address_complete_at.map(time),
-            attempts: record.attempts.into_iter().map(attempt).collect(),
+            attempts: record.attempts.iter().map(attempt).collect(),
             location: record.location,
-            timer: record.timer,
+            timer: record.timer.as_deref().map(Cow::Borrowed),
         }
     }
-}
 
-impl SavedRecord {
     pub(super) fn restore(self, id: CallId) -> Result<CallRecord, Loss> {
-        let name = |(route, cic)| CircuitName { route, cic: Cic::masked(cic) };
+        let name = |(route, cic): (Cow<'_, str>, _)| CircuitName {
+            route: route.into(),
+            cic: Cic::masked(cic),
+        };
         let attempt = |SavedAttempt { route, cic, cause, answered_ms, ended_ms }| Attempt {
-            route,
+            route: route.into(),
             cic: cic.map(Cic::masked),
             cause,
             answered_ms,
@@ -124,8 +127,8 @@ impl SavedRecord {
             tariff: self.tariff,
             pulses: self.pulses,
             undelivered_pulses: self.undelivered_pulses,
-            service_charging: self.service_charging,
-            routing: self.routing,
+            service_charging: self.service_charging.map(Cow::into_owned),
+            routing: self.routing.map(Cow::into_owned),
             received: self.received,
             sent: self.sent,
             calling_nature: self.calling_nature,
@@ -134,7 +137,7 @@ impl SavedRecord {
             address_complete_at: self.address_complete_at.map(time).transpose()?,
             attempts: self.attempts.into_iter().map(attempt).collect(),
             location: self.location,
-            timer: self.timer,
+            timer: self.timer.map(Into::into),
         })
     }
 }

@@ -63,8 +63,8 @@ impl Call {
         ssf: &mut Ssf,
         turn: &mut Turn<'_>,
     ) -> Result<Option<(Box<Self>, Prospect)>, Loss> {
-        let Body { record, has_ticket, live } = saved.body()?;
-        let record = record.restore(saved.id())?;
+        let Body { record: saved_record, has_ticket, live } = saved.body()?;
+        let record = saved_record.clone().restore(saved.id())?;
         let restored = match live {
             Some(_) if outage.is_too_long => Err(Loss::TooOld),
             Some(live) => Self::restore_live(live, &record, outage, office, ssf, turn).map(Some),
@@ -74,7 +74,7 @@ impl Call {
             return restored;
         }
         let ticket = has_ticket.then(|| Output::Ticket(Box::new(record.clone())));
-        let body = Body { record: record.clone().into(), has_ticket, live: None };
+        let body = Body { record: saved_record, has_ticket, live: None };
         turn.sink.push(Output::Record(Box::new(record)));
         ticket.into_iter().for_each(|ticket| turn.sink.push(ticket));
         if turn.shared.unsaved.wanted {
