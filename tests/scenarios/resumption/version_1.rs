@@ -16,7 +16,6 @@ fn sample(name: &str) -> SavedCall {
 
 #[track_caller]
 fn expect(name: &str, call: &SavedCall) {
-    println!("GOLD {name} {}", hex::encode(call.octets()));
     assert_eq!(hex::encode(call.octets()), hex::encode(sample(name).octets()), "{name}");
 }
 
