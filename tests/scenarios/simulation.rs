@@ -79,11 +79,18 @@ fn a_fresh_exchange_given_the_inputs_of_a_run_gives_its_outputs() {
     let run = runs.find(|run| eventful(&run.tally)).expect("a run with those faults");
 
     let (mut exchange, mut outputs) = (None, Vec::new());
-    let (mut orders, mut reloads) = (0, 0);
+    let (mut orders, mut reloads, mut last_turn) = (0, 0, 0);
     for (now, stimulus) in run.stimuli {
         let mut sink = Vec::new();
         match stimulus {
-            Stimulus::Start(config) => exchange = Some(Exchange::new(Config::clone(&config))),
+            Stimulus::Start(config) => {
+                // A crash may have kept some of the last turn's outputs from leaving.
+                for output in outputs.split_off(last_turn) {
+                    let has_left = run.outputs.get(outputs.len()) == Some(&output);
+                    outputs.extend(has_left.then_some(output));
+                }
+                exchange = Some(Exchange::new(Config::clone(&config)));
+            }
             Stimulus::Input(input) => {
                 orders += usize::from(matches!(input, Input::Command(Command::Order(..))));
                 reloads += usize::from(matches!(input, Input::Command(Command::Reload(_))));
@@ -92,6 +99,7 @@ fn a_fresh_exchange_given_the_inputs_of_a_run_gives_its_outputs() {
             Stimulus::Expiry => exchange.as_mut().unwrap().expire(now, &mut sink),
             other => panic!("cannot play {other:?}"),
         }
+        last_turn = outputs.len();
         outputs.extend(sink.into_iter().map(|output| (now, output)));
     }
     assert!(orders > 0 && reloads > 0, "{orders} orders and {reloads} reloads");

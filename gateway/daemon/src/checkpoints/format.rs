@@ -89,7 +89,7 @@ pub(super) fn encode_entry(
     (seal(ENTRY_TAG, salt, &[&head, call]), head)
 }
 
-fn decode_entry(salt: u32, octets: &[u8]) -> Option<(Timestamp, &[u8])> {
+pub(super) fn decode_entry(salt: u32, octets: &[u8]) -> Option<(Timestamp, &[u8])> {
     let found = field(octets, 0).filter(|seal| seal.starts_with(&ENTRY_TAG))?;
     let length = u32::from_le_bytes(field(octets, 16)?) as usize;
     let sealed = octets.get(SEAL..ENTRY_HEAD + length.min(LONGEST_ENTRY))?;

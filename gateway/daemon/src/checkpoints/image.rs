@@ -98,6 +98,13 @@ impl<M: Memory> Image<M> {
         new
     }
 
+    /// The call that was written there, unless another program has changed it.
+    pub(super) fn read(&self, &Extent { at, size }: &Extent) -> Option<Vec<u8>> {
+        let words = (at..at + size).step_by(8).map(|at| self.memory.load(at as usize));
+        let octets: Vec<_> = words.flat_map(u64::to_le_bytes).collect();
+        format::decode_entry(self.salt, &octets).map(|(_, call)| call.to_vec())
+    }
+
     pub(super) fn remove(&mut self, Extent { at, size }: Extent) {
         self.memory.store(at as usize, 0);
         self.free.entry(size).or_default().push(at);

@@ -21,11 +21,20 @@ const FORGOTTEN_IN_A_TURN: usize = 256;
 
 #[derive(Debug)]
 struct Kept {
-    call: SavedCall,
+    /// `None` for an ended call that the file has. Thousands wait for their records, and to hold
+    /// and free them all would cost more than saving them does.
+    call: Option<SavedCall>,
     /// When the run that numbered the call started.
     run: Timestamp,
     /// `None` if the file does not have the call.
     extent: Option<Extent>,
+}
+
+impl Kept {
+    fn call(&self, image: Option<&Image<Mapping>>) -> Option<SavedCall> {
+        let read = || SavedCall::from_octets(&image?.read(self.extent.as_ref()?)?).ok();
+        self.call.clone().or_else(read)
+    }
 }
 
 /// Every change goes through [`Self::keep`] or [`Self::forget`].
@@ -60,17 +69,18 @@ impl Ledger {
             Entry::Occupied(place) => {
                 let kept = place.into_mut();
                 self.unsaved -= usize::from(kept.extent.is_none());
-                let had_ended = std::mem::replace(&mut kept.call, call.clone()).has_ended();
+                let had_ended = kept.call.as_ref().is_none_or(SavedCall::has_ended);
                 (kept, had_ended)
             }
             Entry::Vacant(place) => {
-                (place.insert(Kept { call: call.clone(), run: run(), extent: None }), false)
+                (place.insert(Kept { call: None, run: run(), extent: None }), false)
             }
         };
         self.feed.note(|| Change::Keep(kept.run, call.clone()));
         if let Some(image) = &mut self.image {
             kept.extent = image.replace(kept.extent.take(), kept.run, call.octets());
         }
+        kept.call = (!call.has_ended() || kept.extent.is_none()).then(|| call.clone());
         self.unsaved += usize::from(kept.extent.is_none());
         self.count();
         if call.has_ended() && !had_ended {
@@ -90,13 +100,16 @@ impl Ledger {
     }
 
     /// The ended calls whose records may not be on disk.
-    pub(super) fn unrecorded(&self, written: Mark) -> impl Iterator<Item = &SavedCall> {
+    pub(super) fn unrecorded(&self, written: Mark) -> impl Iterator<Item = SavedCall> {
         let marked = self.ended.iter().filter(move |(mark, _)| *mark > written).map(|(_, id)| id);
-        marked.chain(&self.just_ended).filter_map(|id| Some(&self.calls.get(id)?.call))
+        marked
+            .chain(&self.just_ended)
+            .filter_map(|id| self.calls.get(id)?.call(self.image.as_ref()))
     }
 
     pub(super) fn changes(&mut self, place: &mut Option<Place>) -> Changes {
-        let all = || self.calls.values().map(|it| Change::Keep(it.run, it.call.clone())).collect();
+        let change = |it: &Kept| Some(Change::Keep(it.run, it.call(self.image.as_ref())?));
+        let all = || self.calls.values().filter_map(change).collect();
         let (changes, last_alive) = (self.feed.take(place), self.stamp.last_alive);
         Changes { is_whole: changes.is_none(), changes: changes.unwrap_or_else(all), last_alive }
     }
@@ -143,7 +156,8 @@ impl Ledger {
     pub(super) fn catch_up(&mut self) {
         let Some(image) = self.image.as_mut().filter(|_| self.unsaved > 0) else { return };
         for kept in self.calls.values_mut().filter(|kept| kept.extent.is_none()) {
-            kept.extent = image.replace(None, kept.run, kept.call.octets());
+            kept.extent =
+                kept.call.as_ref().and_then(|it| image.replace(None, kept.run, it.octets()));
             self.unsaved -= usize::from(kept.extent.is_some());
         }
         self.count();
@@ -152,10 +166,14 @@ impl Ledger {
 
     /// Stops writing to the file. It is emptied first, since what it has will soon be out of date.
     pub(super) fn let_go(&mut self) {
-        let Some(Image { mut memory, .. }) = self.image.take() else { return };
-        memory.store(0, 0);
-        memory.file.set_len(0).unwrap_or_default();
-        self.calls.values_mut().for_each(|kept| kept.extent = None);
+        let Some(mut image) = self.image.take() else { return };
+        // An ended call that another program has overwritten is left to its record.
+        self.calls.retain(|_, kept| {
+            (kept.call, kept.extent) = (kept.call(Some(&image)), None);
+            kept.call.is_some()
+        });
+        image.memory.store(0, 0);
+        image.memory.file.set_len(0).unwrap_or_default();
         self.unsaved = self.calls.len();
     }
 

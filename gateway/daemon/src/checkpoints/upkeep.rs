@@ -139,7 +139,7 @@ impl Checkpoints {
     /// The ended calls whose records may not be on disk, for a successor to keep as well.
     pub(crate) fn unrecorded(&self, records: &Queue) -> Vec<SavedCall> {
         let written = records.marks().written;
-        self.ledger().unrecorded(written).cloned().collect()
+        self.ledger().unrecorded(written).collect()
     }
 
     /// Puts our file in place of the last process's.

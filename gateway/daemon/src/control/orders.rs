@@ -133,6 +133,10 @@ async fn entered(
         let answer = allowed.and_then(|()| act(node, &entry));
         let answer =
             answer.inspect_err(|error| entry.refuse(format!("{command} is refused: {error}")))?;
+        // A listing has numbers that belong in the records alone.
+        if !entry.has_outcome() && !command.starts_with("mcid") {
+            entry.note(answer.lines().next().unwrap_or_default());
+        }
         Ok((answer, entry))
     };
     gateway.node.call(act).await?

@@ -75,8 +75,9 @@ fn role(pair: &Pair, output: Output) -> anyhow::Result<String> {
 }
 
 async fn step_down(pair: &Pair, who: &str, output: Output) -> anyhow::Result<String> {
-    pair.logbook().order(who, "step-down");
+    let entry = pair.logbook().order(who, "step-down");
     pair.step_down().await;
+    entry.note("This machine stands by.");
     let role = json!({ "role": Role::Standby });
     Ok(output.render(&[role], |_| "This machine stands by.\n".into())?)
 }

@@ -15,7 +15,7 @@ use crate::{
 
 #[derive(Debug, Clone, Copy, Args)]
 pub(crate) struct Times {
-    /// From this time on: 2027-03-01, "2027-03-01 14:30", or 2h for two hours ago
+    /// From this time on: 2027-03-01, "2027-03-01 14:30", today, yesterday, or 2h for two hours ago
     #[arg(long, value_name = "TIME")]
     since: Option<Moment>,
     /// Before this time

@@ -149,7 +149,9 @@ impl State {
     }
 
     fn tell(&self, transition: Transition) {
-        self.transitions.as_ref().map(|subscribers| subscribers.send(transition));
+        if let Some(subscribers) = &self.transitions {
+            drop(subscribers.send(transition));
+        }
     }
 }
 

@@ -30,6 +30,8 @@ pub(crate) use self::{
 
 /// The database, in the state directory.
 pub(crate) const FILE: &str = "logbook.db";
+/// Who gave the entries that nobody ordered.
+pub(crate) const ITSELF: &str = "the gateway";
 const VERSION: i64 = 1;
 /// Entries that may wait for the disk: an alarm for every circuit of a large gateway, and its end.
 const QUEUE: usize = 65_536;

@@ -37,6 +37,11 @@ impl Logbook {
     pub(crate) fn order(&self, who: &str, command: impl Display) -> Order {
         let command = printable(&command.to_string());
         info!(target: AUDIT, by = who, "command: {command}");
+        self.event(who, command)
+    }
+
+    /// Enters among the orders something that the log tells in its own way, such as a start.
+    pub(crate) fn event(&self, who: &str, command: String) -> Order {
         let (at, by) = (Timestamp::now(), who.into());
         let entry = OrderEntry { at, by, command, refused: false, outcome: Vec::new() };
         self.enter(self.state(), Change::Order(entry.clone()));
@@ -57,6 +62,10 @@ impl Order {
     /// Adds to the outcome what the log has in a line of its own.
     pub(crate) fn note(&self, line: impl Display) {
         self.amend(&line, |_| {});
+    }
+
+    pub(crate) fn has_outcome(&self) -> bool {
+        !self.entry.lock().unwrap_or_else(PoisonError::into_inner).outcome.is_empty()
     }
 
     pub(crate) fn report(&self, line: impl Display) {

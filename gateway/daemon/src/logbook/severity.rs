@@ -27,7 +27,8 @@ impl Severity {
     /// Of the alarm that has this name.
     pub(crate) fn of(alarm: &str) -> Self {
         match alarm {
-            "span-down" | "unreachable" | "no-dial-plan" | "records-failing" => Self::Critical,
+            "span-down" | "unreachable" | "no-dial-plan" | "no-active-machine"
+            | "records-failing" => Self::Critical,
             "link-down" | "association-down" | "overload" | "routing-loop" | "calls-lost"
             | "checkpoint-failing" | "standby-behind" | "standby-unfit" => Self::Major,
             "release-unacknowledged"

@@ -47,7 +47,7 @@ fn hearing(node: &mut Node) -> Hearing {
 
 /// Tells the pair whether the far ends are heard, and keeps its alarms.
 pub(crate) async fn tend(gateway: Arc<Gateway>, pair: Pair) -> Result<(), Stopped> {
-    let mut standing = [None, None];
+    let mut standing = [None, None, None];
     loop {
         pair.note_hearing(gateway.node.call(hearing).await?);
         pair.configure(gateway.configuration().records);

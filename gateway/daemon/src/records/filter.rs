@@ -23,13 +23,20 @@ pub(crate) enum Moment {
     /// In the exchange's time zone.
     Local(DateTime),
     Ago(Span),
+    /// The local midnight so many days before the last.
+    Midnight(i64),
 }
 
 impl FromStr for Moment {
     type Err = InvalidValue;
 
     fn from_str(text: &str) -> Result<Self, InvalidValue> {
-        let expected = "a time such as 2027-03-01, \"2027-03-01 14:30\" or 2h (ago)";
+        let expected = "a time such as 2027-03-01, \"2027-03-01 14:30\", yesterday or 2h (ago)";
+        if let Some(days) =
+            ["today", "yesterday"].iter().position(|day| text.eq_ignore_ascii_case(day))
+        {
+            return Ok(Self::Midnight(days as i64));
+        }
         (text.parse().map(Self::Exact))
             .or_else(|_| text.parse().map(Self::Local))
             .or_else(|_| text.parse().map(|span: Span| Self::Ago(span.abs())))
@@ -42,6 +49,10 @@ impl Moment {
         match self {
             Self::Exact(time) => Ok(time),
             Self::Local(time) => zone.to_timestamp(time),
+            Self::Midnight(days) => {
+                let today = zone.to_datetime(Timestamp::now()).date();
+                zone.to_timestamp(today.checked_sub(Span::new().days(days))?.into())
+            }
             Self::Ago(span) => {
                 // In UTC, whose days are all of one length.
                 let now = TimeZone::UTC.to_datetime(Timestamp::now());

@@ -12,7 +12,7 @@ use tokio::{task::spawn_blocking, time::sleep};
 
 use super::{Pair, lock, wire::OrderFiles};
 
-const FILES: [&str; 3] = ["blocks", "gaps", "drained"];
+const FILES: [&str; 4] = ["blocks", "gaps", "drained", "block-reasons"];
 const INTERVAL: Duration = Duration::from_millis(50);
 
 #[derive(Debug, Default)]

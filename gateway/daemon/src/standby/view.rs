@@ -30,7 +30,7 @@ pub(crate) struct View {
 
 impl View {
     /// Each alarm's name, with its detail if it stands. No detail has a figure, which would change.
-    pub(crate) fn alarms(&self) -> [(&'static str, Option<String>); 2] {
+    pub(crate) fn alarms(&self) -> [(&'static str, Option<String>); 3] {
         let lag = if self.calls_behind_ms > CALLS_LIMIT_MS {
             Some("its calls are out of date")
         } else {
@@ -41,7 +41,13 @@ impl View {
             (None, Some(fault)) if self.peer_role.is_some() => Some(fault.clone()),
             (lag, _) => lag.map(String::from),
         };
-        [("standby-behind", behind), ("standby-unfit", self.unfit.clone())]
+        let is_idle = self.role == Role::Standby && self.peer_role == Some(Role::Standby);
+        let idle = is_idle.then(|| "both machines stand by, so no call is carried".into());
+        [
+            ("standby-behind", behind),
+            ("standby-unfit", self.unfit.clone()),
+            ("no-active-machine", idle),
+        ]
     }
 }
 

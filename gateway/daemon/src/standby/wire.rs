@@ -92,7 +92,7 @@ pub(super) enum Change {
 }
 
 /// The contents of `blocks`, `gaps` and `drained`, each of which has its own version.
-pub(super) type OrderFiles = [Option<Vec<u8>>; 3];
+pub(super) type OrderFiles = [Option<Vec<u8>>; 4];
 
 /// With the role of the machine as it read them, or else why it could not.
 pub(super) type Records = Result<(Role, Page), String>;

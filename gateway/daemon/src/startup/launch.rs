@@ -22,7 +22,7 @@ use crate::{
     config::Configuration,
     history::History,
     keeper::{Keeper, Place},
-    logbook::Logbook,
+    logbook::{ITSELF, Logbook},
     operations::{
         Gateway, Node, State,
         blocks::{self, Blocks, RestoreError},
@@ -34,6 +34,7 @@ use crate::{
     },
     records::{Queue, Writer},
     standby::Pair,
+    text::count,
 };
 
 /// A gateway with its tables built. It holds no file, socket or span, so another may be running.
@@ -148,6 +149,12 @@ impl Ready {
             Running::spawn_with("signalling", exchange, equipment, tunings, observers, prepare)?;
         let (node, recovery) = (signalling.handle().clone(), reported.recv().map_err(|_| Stopped)?);
         recovery.log();
+        let start = logbook.event(ITSELF, "start".into());
+        start.note(format!(
+            "{} taken back, {} lost",
+            count(recovery.resumed, "call"),
+            recovery.lost
+        ));
         pair.iter().for_each(|pair| pair.drive(checkpoints.clone()));
         if let Some(predecessor) = &predecessor {
             state_dir.claim();

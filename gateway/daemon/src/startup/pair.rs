@@ -18,6 +18,7 @@ use crate::{
     checkpoints::Inheritance,
     config::{Configuration, StandbySettings},
     keeper::Keeper,
+    logbook::ITSELF,
     operations::{Gateway, Node},
     standby::{Pair, Start, StepDown},
 };
@@ -93,6 +94,7 @@ impl Daemon {
         gateway.checkpoints.yield_to_successor();
         keeper.into_iter().for_each(Keeper::let_go);
         gateway.logbook.clear_all();
+        gateway.logbook.event(ITSELF, "stand by".into()).note(format!("as {reason}"));
         pair.stand_by(reason);
         warn!(target: LOG_TARGET, "{} has stepped down, as {reason}", gateway.configuration().name);
 

@@ -105,8 +105,6 @@ fn the_file_is_read_as_an_editor_saves_it() {
         fs::create_dir(site.path().join("state")).unwrap();
         fs::write(site.path().join("state/blocks"), octets).unwrap();
         let gateway = Gateway::run_with(site, &[]);
-        until("the blocks", || {
-            (saved(&gateway) == "enlace blocks 1\neast/1-3,9 # año 2027\n").then_some(())
-        });
+        until("the blocks", || (saved(&gateway) == "enlace blocks 1\neast/1-3,9\n").then_some(()));
     }
 }

@@ -115,7 +115,7 @@ fn the_label_of_a_row_is_in_the_records_and_the_tickets() {
         [&json!(null), &json!("row=capital")]
     );
     let csv = gateway.ask("records --csv");
-    assert!(csv.contains("\"cut_short\",\"routing\"\r\n") && csv.ends_with("\"row=capital\"\r\n"));
+    assert!(csv.contains("\"cut_short\",\"routing\",") && csv.contains(",\"row=capital\","));
     gateway.await_output("records --tickets", "row=capital\n");
 }
 

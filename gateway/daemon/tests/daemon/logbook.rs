@@ -67,9 +67,14 @@ fn orders_are_kept_with_their_outcomes_and_a_block_with_its_reason() {
     assert!(east.contains("unusable"), "{status}");
     assert!(gateway.terminate());
 
+    // The last release reads this file, and knows no comments.
+    let blocks = fs::read_to_string(gateway.site.path().join("state/blocks")).unwrap();
+    assert_eq!(blocks, "enlace blocks 1\neast/1-30\n");
+
     let orders = gateway.json("orders");
     let summary: Vec<_> = orders.iter().map(|it| json!([it["command"], it["refused"]])).collect();
     let expected = json!([
+        ["start", false],
         [format!("block east/1-3 --reason {reason:?}"), false],
         ["unblock east/3", false],
         ["block east", false],
@@ -78,9 +83,9 @@ fn orders_are_kept_with_their_outcomes_and_a_block_with_its_reason() {
         ["stop", false],
     ]);
     assert_eq!(json!(summary), expected);
-    assert_eq!(orders[1]["outcome"], json!(["Unblocked east/3 (1 circuit)."]));
-    assert!(orders[5]["by"].as_str().unwrap().starts_with("SIGTERM from uid "));
-    assert_eq!(gateway.json("orders --last 1"), orders[5..]);
+    assert_eq!(orders[2]["outcome"], json!(["Unblocked east/3 (1 circuit)."]));
+    assert!(orders[6]["by"].as_str().unwrap().starts_with("SIGTERM from uid "));
+    assert_eq!(gateway.json("orders --last 1"), orders[6..]);
 
     gateway.restart();
     let reasons: Vec<_> =

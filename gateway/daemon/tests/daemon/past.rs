@@ -77,6 +77,8 @@ fn a_record_says_how_its_number_came_and_went_and_the_filters_find_it() {
         ("--outcome cut-short", &[]),
         ("--circuit east/4000", &[]),
         ("--min-duration 1h", &[]),
+        ("--since yesterday", &[1, 2, 3]),
+        ("--until yesterday", &[]),
         ("--max-duration 1h", &[1, 3]),
         (&format!("--number {CALLER} --outcome answered --last 1"), &[3]),
     ] {

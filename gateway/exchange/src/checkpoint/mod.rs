@@ -8,12 +8,15 @@
 //! and variants of every type that it holds are stored data: a change to them takes a new version,
 //! and a reader for the old one.
 
+mod room;
+
 use std::{sync::Arc, time::Duration};
 
 use bytes::Bytes;
 use enlace_common::Time;
 use serde::{Serialize, de::DeserializeOwned};
 
+use self::room::Room;
 use crate::CallId;
 
 /// The version of the octets. A later release reads every earlier one.
@@ -54,8 +57,8 @@ impl SavedCall {
         let mut room = [0; USUAL_LENGTH];
         room[..2].copy_from_slice(&[VERSION, ended.into()]);
         room[2..HEADING].copy_from_slice(&id.0.to_le_bytes());
-        let octets = match postcard::to_slice(body, &mut room[HEADING..]).map(|body| body.len()) {
-            Ok(length) => room[..HEADING + length].into(),
+        let octets = match postcard::serialize_with_flavor(body, Room(&mut room, HEADING)) {
+            Ok(length) => room[..length].into(),
             Err(_) => encode(body, room[..HEADING].into())[..].into(),
         };
         Self { id, ended, octets }

@@ -45,10 +45,12 @@ pub(super) enum Class {
     Cause(Option<Cause>),
 }
 
+type Cells = HashMap<(Direction, Class), Tally>;
+
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(in crate::records) struct Digest {
     /// A gateway has few enough for a list.
-    routes: Vec<(String, HashMap<(Direction, Class), Tally>)>,
+    routes: Vec<(String, Cells)>,
 }
 
 /// The first digits of a called number, with its international prefix if it has one.
@@ -191,7 +193,7 @@ impl Digest {
         })
     }
 
-    fn route(&mut self, name: &str) -> &mut HashMap<(Direction, Class), Tally> {
+    fn route(&mut self, name: &str) -> &mut Cells {
         let index = self.routes.iter().position(|(route, _)| route == name).unwrap_or_else(|| {
             self.routes.push((name.to_owned(), HashMap::default()));
             self.routes.len() - 1

@@ -133,7 +133,7 @@ impl Predecessor {
         let recovery = Inheritance::handed_over(resumption, origins).resume(node);
         let Some(losses) = recovery.alarm() else { return Ok(recovery) };
         let (calls, first) = (count(recovery.lost, "call"), losses.split("; ").next());
-        bail!("the new process would lose {calls} ({})", first.unwrap_or_default())
+        bail!("the new process would lose {calls}; of those, {}", first.unwrap_or_default())
     }
 
     fn await_commit(&self) -> anyhow::Result<()> {

@@ -3,10 +3,9 @@
 //! ```text
 //! enlace blocks 1
 //! salto/1-15,17
-//! salto/20 # noisy; the carrier has been told
 //! ```
-//!
-//! A comment after circuits is shown as the reason for their block.
+
+mod reasons;
 
 use std::{
     collections::{BTreeMap, BTreeSet},
@@ -24,6 +23,7 @@ use enlace_mappings::Order;
 use tokio::sync::{Mutex, Notify};
 use tracing::{info, warn};
 
+use self::reasons::Reasons;
 use super::{
     Gateway,
     place::{Cics, Place},
@@ -49,15 +49,12 @@ pub(crate) enum RestoreError {
 #[derive(Debug)]
 pub(crate) struct Blocks {
     path: PathBuf,
-    /// What the file holds. It is locked from the look at the exchange to the end of the write, so
+    /// What the file holds, and that of the reasons. It is locked from the look at the exchange to the end of the write, so
     /// that an older state cannot replace a newer.
-    saved: Arc<Mutex<String>>,
+    saved: Arc<Mutex<[String; 2]>>,
     changed: Notify,
     reasons: std::sync::Mutex<Reasons>,
 }
-
-/// Why circuits were blocked, by route.
-type Reasons = BTreeMap<Arc<str>, BTreeMap<Cic, Arc<str>>>;
 
 impl Blocks {
     /// Blocks the circuits in the file again, in an exchange that has yet to start.
@@ -71,84 +68,56 @@ impl Blocks {
         let text =
             decode(&octets).map_err(|error| wrong((error.line, error.to_string())))?.into_owned();
         let places = parse(&text).map_err(wrong)?;
-        let (saved, reasons) = (Arc::new(Mutex::new(text.clone())), Default::default());
-        let blocks = Self { path, saved, changed: Notify::new(), reasons };
-        for (route, cics, reason) in places {
-            let (route, cics) = block(exchange, &route, cics);
-            blocks.blocked(&route, &cics, reason);
-        }
-        Ok(blocks)
-    }
-
-    /// Has the file brought up to date soon.
-    pub(crate) fn may_have_changed(&self) {
-        self.changed.notify_one();
+        places.into_iter().for_each(|(route, cics)| block(exchange, &route, cics));
+        let mut reasons = Reasons::read(state_dir);
+        let saved = Arc::new(Mutex::new([text, reasons.text(&blocked(exchange))]));
+        reasons.keep_for(&blocked(exchange));
+        Ok(Self { path, saved, changed: Notify::new(), reasons: reasons.into() })
     }
 
     /// Takes note of an order. One that gives no reason leaves an earlier one.
-    pub(crate) fn blocked(&self, route: &Arc<str>, Cics(cics): &Cics, reason: Option<&str>) {
-        if let Some(reason) = reason.map(Arc::<str>::from) {
-            let given = cics.iter().map(|&cic| (cic, reason.clone()));
-            self.reasons().entry(route.clone()).or_default().extend(given);
-        }
+    pub(crate) fn blocked(&self, route: &Arc<str>, cics: &Cics, reason: Option<&str>) {
+        reason.inspect(|reason| self.reasons().give(route, cics, reason));
         self.may_have_changed();
     }
 
-    pub(crate) fn unblocked(&self, route: &str, Cics(cics): &Cics) {
-        if let Some(reasons) = self.reasons().get_mut(route) {
-            cics.iter().for_each(|cic| drop(reasons.remove(cic)));
-        }
+    pub(crate) fn unblocked(&self, route: &str, cics: &Cics) {
+        self.reasons().withdraw(route, cics);
         self.may_have_changed();
     }
 
     pub(crate) fn reason(&self, route: &str, cic: Cic) -> Option<Arc<str>> {
-        self.reasons().get(route)?.get(&cic).cloned()
+        self.reasons().of(route, cic)
     }
 
     fn reasons(&self) -> MutexGuard<'_, Reasons> {
         self.reasons.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// The file for these blocks: a line for each route and reason.
-    fn text(&self, routes: BTreeMap<Arc<str>, Vec<Cic>>) -> String {
-        let mut lines = BTreeMap::<_, Vec<_>>::new();
-        for (route, cics) in &routes {
-            for &cic in cics {
-                lines.entry((route, self.reason(route, cic))).or_default().push(cic);
-            }
-        }
-        lines.into_iter().fold(format!("{HEADING}\n"), |text, ((route, reason), cics)| {
-            let comment = reason.map(|reason| format!(" # {reason}")).unwrap_or_default();
-            text + &format!("{route}/{}{comment}\n", Cics(cics))
-        })
+    /// Has the file brought up to date soon.
+    pub(crate) fn may_have_changed(&self) {
+        self.changed.notify_one();
     }
 }
 
-/// A route, some of its circuits, and why they are blocked.
-type Line<'a> = (String, Cics, Option<&'a str>);
-
 /// Fails with the number of a line, and what is wrong with it.
-fn parse(text: &str) -> Result<Vec<Line<'_>>, (usize, String)> {
-    let lines = text.lines().map(|line| line.split_once('#').unwrap_or((line, "")));
-    let lines =
-        lines.zip(1..).map(|((line, comment), number)| (line.trim(), comment.trim(), number));
-    let mut lines = lines.filter(|(line, ..)| !line.is_empty());
-    let (heading, _, number) = lines.next().unwrap_or(("", "", 1));
+fn parse(text: &str) -> Result<Vec<(String, Cics)>, (usize, String)> {
+    let lines = text.lines().map(|line| line.split('#').next().unwrap_or(line).trim());
+    let mut lines = lines.zip(1..).filter(|(line, _)| !line.is_empty());
+    let (heading, number) = lines.next().unwrap_or(("", 1));
     if !heading.to_lowercase().split_whitespace().eq(HEADING.split(' ')) {
         return Err((number, format!("expected `{HEADING}`")));
     }
-    let lines = lines.map(|(line, comment, number)| match line.parse() {
-        Ok(Place { route, cics: Some(cics) }) => {
-            Ok((route, cics, Some(comment).filter(|it| !it.is_empty())))
-        }
+    let place = |(line, number): (&str, usize)| match line.parse() {
+        Ok(Place { route, cics: Some(cics) }) => Ok((route, cics)),
         _ => Err((number, "expected a route and its circuits, as in salto/1-15,17".into())),
-    });
-    lines.collect()
+    };
+    lines.map(place).collect()
 }
 
 /// Blocks circuits of a route, and logs which. The far end is told only once they have had their
 /// first reset.
-fn block(exchange: &mut Exchange, route: &str, Cics(cics): Cics) -> (Arc<str>, Cics) {
+fn block(exchange: &mut Exchange, route: &str, Cics(cics): Cics) {
     let now = enlace_runtime::now();
     let mut routes = exchange.routes(now).map(|it| it.name);
     let known = routes.find(|name| name.to_lowercase() == route.to_lowercase());
@@ -163,12 +132,11 @@ fn block(exchange: &mut Exchange, route: &str, Cics(cics): Cics) -> (Arc<str>, C
     let mut outputs = Vec::new();
     exchange.handle(now, Input::Command(Command::Order(selection, order)), &mut outputs);
     if let Some(Output::Reply(Ok(Reply::Ordered(1..)))) = outputs.last() {
-        info!(target: LOG_TARGET, route = &*route, "{route}/{} stays blocked", Cics(kept.clone()));
+        info!(target: LOG_TARGET, route = &*route, "{route}/{} stays blocked", Cics(kept));
     }
     if !gone.is_empty() {
         warn!(target: LOG_TARGET, route = &*route, "{route}/{} was blocked, and is no longer configured", Cics(gone));
     }
-    (route, Cics(kept))
 }
 
 fn blocked(exchange: &Exchange) -> BTreeMap<Arc<str>, Vec<Cic>> {
@@ -194,12 +162,17 @@ impl Gateway {
     pub(crate) async fn save_blocks(&self) -> anyhow::Result<()> {
         let mut saved = self.blocks.saved.clone().lock_owned().await;
         let routes = self.node.call(|node| blocked(node.exchange())).await?;
-        let (text, path) = (self.blocks.text(routes), self.blocks.path.clone());
+        let reasons = self.blocks.reasons().text(&routes);
+        let lines = routes.into_iter().map(|(route, cics)| format!("{route}/{}\n", Cics(cics)));
+        let texts = [format!("{HEADING}\n") + &lines.collect::<String>(), reasons];
+        let paths = [FILE, reasons::FILE].map(|name| self.blocks.path.with_file_name(name));
         let write = move || {
-            if *saved != text {
-                replace(&path, &text)
-                    .with_context(|| format!("cannot write {}", path.display()))?;
-                *saved = text;
+            for ((saved, text), path) in saved.iter_mut().zip(texts).zip(paths) {
+                if *saved != text {
+                    replace(&path, &text)
+                        .with_context(|| format!("cannot write {}", path.display()))?;
+                    *saved = text;
+                }
             }
             Ok(())
         };
