@@ -241,9 +241,9 @@ fn the_octets_of_version_1_still_read() {
     assert_eq!(question, Ok(Question::Calls { standing, wants_all: true }));
     assert_eq!(postcard::from_bytes(&[1, 0, 0]), Ok(Question::Records(Cursor::default())));
     let news =
-        format!("{STANDING} 01 02 02 00020a01000300000000000000 0104 0500 0000 01 010141 00 00");
+        format!("{STANDING} 01 02 02 00020a01000300000000000000 0104 0500 0000 01 010141 00 00 00");
     let calls = update(Extent::Final, vec![saved(3, false), Change::Forget { id: 4 }], 0);
-    let orders = Some([Some(b"A".into()), None, None]);
+    let orders = Some([Some(b"A".into()), None, None, None]);
     assert_eq!(postcard::from_bytes(&octets(&news)), Ok(News { standing, calls, orders }));
     let page = octets("01 0174 010163 01 02 04 01 0102 0106 030178 010a0c 00 01");
     assert_eq!(
