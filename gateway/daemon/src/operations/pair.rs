@@ -11,7 +11,7 @@ use crate::standby::{Hearing, Pair, StepDown};
 
 /// What the pair's alarms are about.
 pub(crate) const PART: &str = "standby";
-const INTERVAL: Duration = Duration::from_millis(100);
+const INTERVAL: Duration = Duration::from_millis(50);
 
 impl Gateway {
     /// The configuration in force, once any reload is over.

@@ -24,8 +24,11 @@ const YIELD_PATIENCE: Duration = Duration::from_secs(3);
 const ADDRESS_PATIENCE: Duration = Duration::from_secs(2);
 /// If the other machine may have driven unseen for longer, the circuits may have other calls.
 const STALE: Duration = Duration::from_secs(10);
-/// Spans that are silent for this long have gone elsewhere. It comes before their calls are dropped.
-const DEAF: Duration = Duration::from_millis(700);
+/// Spans that are silent for this long have gone elsewhere. VRRP gives the address away as soon.
+const DEAF: Duration = Duration::from_millis(350);
+/// How long a machine has the address before it takes over from a silent one. If that one is only cut
+/// off, it has found itself [`DEAF`] by then, though it looks only every 50 ms.
+const OUTWAIT: Duration = Duration::from_millis(500);
 /// Reports that come no further apart than this leave no room for anything unseen.
 const UNBROKEN: Duration = Duration::from_secs(1);
 /// How long a machine may have the floating address and not drive, before it gives it up.
@@ -328,6 +331,7 @@ impl State {
             self.peer.answered.is_some_and(|(at, role)| at > self.rose_at && role == Role::Standby);
         let refusal = match self.heard(now).map(|other| other.role) {
             Some(Role::TakingOver) if !self.wins_ties => Refusal::Rival,
+            None if self.may_still_drive(now) => return None,
             _ if has_yielded || self.is_alone(now) => {
                 let inheritance = self.inheritance(now, has_yielded, stale);
                 self.begin_spell(now);
@@ -344,6 +348,12 @@ impl State {
         };
         self.role = Role::Standby;
         Some(Err(refusal))
+    }
+
+    /// Whether the other machine, which is silent, may not yet have missed its far ends.
+    fn may_still_drive(&self, now: Time) -> bool {
+        let was_active = self.peer.said.is_some_and(|(other, _)| other.role == Role::Active);
+        was_active && !self.peer.is_absent && self.idle_since.is_some_and(|at| now - at < OUTWAIT)
     }
 
     fn inheritance(&self, now: Time, has_yielded: bool, stale: StaleCalls) -> Inheritance {

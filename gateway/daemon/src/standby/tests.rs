@@ -69,8 +69,8 @@ fn hear_spans(state: &mut State, until: u64, silent_until: u64) {
 
 #[test]
 fn the_outage_runs_from_before_the_question_was_sent() {
-    let (resumption, lost) = rise(&mut pair().1, 1400, StaleCalls::Reset);
-    assert_eq!((resumption.outage.as_millis(), resumption.ending), (430, Ending::Unseen));
+    let (resumption, lost) = rise(&mut pair().1, 1520, StaleCalls::Reset);
+    assert_eq!((resumption.outage.as_millis(), resumption.ending), (550, Ending::Unseen));
     assert_eq!((resumption.calls.len(), lost), (1, 0));
 }
 
@@ -173,6 +173,19 @@ fn an_active_machine_steps_down_if_its_far_ends_fall_silent_with_its_standby() {
 }
 
 #[test]
+fn a_machine_that_is_cut_off_stops_before_the_other_starts() {
+    // The address, and with it the far ends, went to the standby at 1020.
+    let (mut active, mut standby) = pair();
+    let stopped = (1020..2000).step_by(50).find(|&time| {
+        let hearing = Hearing { span_packets: time.min(1021), ..Hearing::default() };
+        active.note_hearing(at(time), hearing);
+        active.must_step_down(at(time)).is_some()
+    });
+    let started = (1020..2000).find(|&time| refusal(&mut standby, 1020, time).is_some());
+    assert_eq!((stopped, started), (Some(1420), Some(1520)));
+}
+
+#[test]
 fn of_two_active_machines_that_meet_one_steps_down_and_it_is_not_the_only_one_that_hears() {
     for (earlier_hears, later_hears, verdicts) in [
         (5000, 5000, [Some(StepDown::Superseded), None]),
@@ -181,7 +194,7 @@ fn of_two_active_machines_that_meet_one_steps_down_and_it_is_not_the_only_one_th
         (5000, 2000, [None, Some(StepDown::Superseded)]),
     ] {
         let (mut earlier, mut later) = pair();
-        rise(&mut later, 1400, StaleCalls::Reset);
+        rise(&mut later, 1520, StaleCalls::Reset);
         hear_spans(&mut earlier, earlier_hears, 5000);
         hear_spans(&mut later, later_hears, 5000);
         talk(&mut earlier, &mut later, 5000);

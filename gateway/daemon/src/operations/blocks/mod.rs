@@ -69,8 +69,8 @@ impl Blocks {
             decode(&octets).map_err(|error| wrong((error.line, error.to_string())))?.into_owned();
         let places = parse(&text).map_err(wrong)?;
         places.into_iter().for_each(|(route, cics)| block(exchange, &route, cics));
-        let mut reasons = Reasons::read(state_dir);
-        let saved = Arc::new(Mutex::new([text, reasons.text(&blocked(exchange))]));
+        let (mut reasons, of_reasons) = Reasons::read(state_dir);
+        let saved = Arc::new(Mutex::new([text, of_reasons]));
         reasons.keep_for(&blocked(exchange));
         Ok(Self { path, saved, changed: Notify::new(), reasons: reasons.into() })
     }

@@ -19,16 +19,16 @@ const HEADING: &str = "enlace block-reasons 1";
 pub(super) struct Reasons(BTreeMap<Arc<str>, BTreeMap<Cic, Arc<str>>>);
 
 impl Reasons {
-    /// A reason that cannot be read is not worth refusing a start for.
-    pub(super) fn read(state_dir: &Path) -> Self {
-        let text = fs::read_to_string(state_dir.join(FILE)).unwrap_or_default();
+    /// Gives the file's text too. A reason that cannot be read is not worth refusing a start for.
+    pub(super) fn read(state_dir: &Path) -> (Self, String) {
+        let text = fs::read_to_string(state_dir.join(FILE)).unwrap_or(format!("{HEADING}\n"));
         let (mut reasons, lines) = (Self::default(), text.strip_prefix(HEADING).unwrap_or(""));
         for (place, reason) in lines.lines().filter_map(|line| line.split_once(' ')) {
             if let Ok(Place { route, cics: Some(cics) }) = place.parse() {
                 reasons.give(&route.into(), &cics, reason);
             }
         }
-        reasons
+        (reasons, text)
     }
 
     pub(super) fn give(&mut self, route: &Arc<str>, Cics(cics): &Cics, reason: &str) {
