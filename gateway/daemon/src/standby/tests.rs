@@ -217,7 +217,7 @@ fn a_machine_that_takes_over_and_hears_nobody_keeps_away_for_a_while_but_only_on
     let (mut active, mut standby) = pair();
     hear_spans(&mut active, 1000, 1000);
     talk(&mut active, &mut standby, 1020);
-    for (time, verdict) in [(1400, Some(StepDown::Unheard)), (9000, None)] {
+    for (time, verdict) in [(1520, Some(StepDown::Unheard)), (9000, None)] {
         assert_eq!(rise(&mut standby, time, StaleCalls::Reset).0.calls.len(), 1);
         standby.drive(at(time));
         standby.note_hearing(at(time + 1000), Hearing::default());
