@@ -81,7 +81,7 @@ fn calls_are_found_by_time_number_and_route_also_after_a_stop() {
         assert_eq!(gateway.json(&format!("records {filter}")), wanted, "{filter}");
     }
     assert!(gateway.ask("records").contains("1 unallocated number"));
-    gateway.refuses("records --since yesterday", 2, "a time such as");
+    gateway.refuses("records --since soon", 2, "a time such as");
 }
 
 #[test]
