@@ -15,10 +15,11 @@ impl<S: Machine> Node<S> {
     pub(crate) fn drain_outputs(&mut self) {
         let mut outputs = std::mem::take(&mut self.outputs);
         // A call is saved before anything is done for it, so that a crash cannot repeat a pulse.
-        for saved in outputs.extract_if(.., |output| matches!(output, Output::Saved(_))) {
-            self.observers.tell(self.now, Observation::Output(&saved));
+        let is_saved = |output: &Output| matches!(output, Output::Saved(_));
+        for saved in outputs.iter().filter(|output| is_saved(output)) {
+            self.observers.tell(self.now, Observation::Output(saved));
         }
-        for output in outputs.drain(..) {
+        for output in outputs.drain(..).filter(|output| !is_saved(output)) {
             self.observers.tell(self.now, Observation::Output(&output));
             match output {
                 Output::Send(msu) => self.network.send(self.now, &msu),
