@@ -181,7 +181,7 @@ fn a_standby_that_is_stuck_delays_no_call_and_is_seen_to_be_behind() {
     b.process.signal(Signal::SIGSTOP);
     west.call_many(60);
     west.connect(held(IN_EAST));
-    a.await_output("alarms", "standby-behind");
+    a.await_output("alarms", "its calls are out of date");
     assert!(a.status()["pair"]["calls_behind_ms"].as_u64() > Some(2000));
     let metrics = get(a.status()["console"].as_str().unwrap(), "/metrics", &[]).1;
     assert!(metrics.contains("enlace_pair_active 1"), "{metrics}");
@@ -199,7 +199,7 @@ fn a_call_that_ended_while_the_standby_was_behind_keeps_the_record_of_its_true_e
     west.connect(held(IN_EAST));
     b.await_copy(1);
     b.process.signal(Signal::SIGSTOP);
-    a.await_output("alarms", "standby-behind");
+    a.await_output("alarms", "its calls are out of date");
     west.release_all();
     let truth = until("the record", || a.json("records").pop().filter(|it| it["cause"].is_u64()));
     a.die();
