@@ -1,7 +1,7 @@
 //! Searching and reporting on a year of records.
 //!
-//! The commands run as an engineer runs them, so each time includes the start of a process. The
-//! files have just been written, so most of what is read comes from memory.
+//! The commands run as an engineer runs them, so each time includes the start of a process. A
+//! search reads a page of the index for each hour, so it is timed twice: the first may wait for the disk.
 
 use std::{path::Path, process::Command, time::Instant};
 
@@ -62,7 +62,8 @@ pub(super) fn run(count: u32) -> anyhow::Result<Vec<Figure>> {
 
     let sql = "SELECT called FROM calls WHERE serial = (1 << 40) + ?";
     let number: String = database.query_row(sql, [count / 2], |row| row.get(0))?;
-    let (search, found) = ask(&file, &["records", "--json", "--number", &number])?;
+    let search = || ask(&file, &["records", "--json", "--number", &number]);
+    let ((first_search, _), (search, found)) = (search()?, search()?);
     let sql = "SELECT count(*) FROM calls WHERE called = ?";
     let expected: i64 = database.query_row(sql, [&number], |row| row.get(0))?;
     ensure!(found.len() as i64 == expected, "{} calls were found, of {expected}", found.len());
@@ -85,7 +86,8 @@ pub(super) fn run(count: u32) -> anyhow::Result<Vec<Figure>> {
         Ok::<_, std::io::Error>(state_dir.join(name).metadata()?.len() as f64 / f64::from(count))
     };
     Ok(vec![
-        figure("records_search_s", search, "to find the calls to one number"),
+        figure("records_first_search_s", first_search, "to find the calls to one number"),
+        figure("records_search_s", search, "the same again, with what it reads in memory"),
         figure("records_report_s", report, "for a month's report by route"),
         figure("records_indexing_s", indexing.as_secs_f64(), "to index all the records afresh"),
         figure("records_bytes", size(records::FILE)?, "of the database for each call"),

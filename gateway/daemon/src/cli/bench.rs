@@ -24,7 +24,7 @@ pub(super) struct Arguments {
     #[arg(long, default_value_t = 250_000, value_name = "COUNT")]
     #[arg(value_parser = clap::value_parser!(u32).range(10..=250_000))]
     rows: u32,
-    /// How many records are searched; they take 170 bytes each in a temporary folder
+    /// How many records are searched; they take 165 bytes each in a temporary folder
     #[arg(long, default_value_t = 30_000_000, value_name = "COUNT")]
     #[arg(value_parser = clap::value_parser!(u32).range(1000..=200_000_000))]
     records: u32,
