@@ -77,9 +77,11 @@ impl Survival {
         };
         let calls: Vec<_> =
             world.gateway.calls(world.now).filter(|it| is_known(&it.record)).collect();
-        // A call that a control point is dealing with may be between two conversations.
-        let talking =
-            calls.iter().filter(|it| it.stage == "answered" && it.record.dialled.is_none());
+        // A call that a control point is dealing with, or has made, may be waiting for it.
+        let is_plain = |record: &CallRecord| {
+            record.dialled.is_none() && *record.incoming.route != *super::invariants::SERVICE
+        };
+        let talking = calls.iter().filter(|it| it.stage == "answered" && is_plain(&it.record));
         let undone = world.life.undone.iter().filter_map(|output| match output {
             Output::Record(record) if is_known(record) => Some(record.id),
             _ => None,
