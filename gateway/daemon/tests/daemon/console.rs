@@ -106,7 +106,6 @@ fn metrics_count_calls_and_health_follows_the_routes() {
         "enlace_calls_released_total{route=\"west\",cause=\"16\"} 2\n",
         "enlace_calls_released_total{route=\"west\",cause=\"1\"} 1\n",
         "enlace_seizures_released_total{route=\"east\",cause=\"16\"} 2\n",
-        "enlace_conversation_seconds_total{route=\"east\",direction=\"outgoing\"} 0.",
         "enlace_calls_overflowed_total{route=\"east\"} 0\n",
         "enlace_answer_ratio{route=\"west\"} 0.75\n",
         "enlace_occupancy_ratio{route=\"east\"} 0.0333",
@@ -127,6 +126,17 @@ fn metrics_count_calls_and_health_follows_the_routes() {
     for name in names.map(|name| name.trim_end_matches("_bucket")) {
         assert!(metrics.contains(&format!("# TYPE {name} ")), "a rule or a panel uses {name}");
     }
+
+    std::thread::sleep(std::time::Duration::from_millis(20));
+    transit.west.release_all();
+    transit.await_rest();
+    until("the records", || (transit.gateway.status()["records"]["written"] == 4).then_some(()));
+    let east = transit.gateway.json("report --route east").remove(0);
+    let metrics = get(&url, "/metrics", &[]).1;
+    let series = "enlace_conversation_seconds_total{route=\"east\",direction=\"outgoing\"} ";
+    let seconds = metrics.lines().find_map(|line| line.strip_prefix(series)?.parse::<f64>().ok());
+    let milliseconds = (1000.0 * seconds.unwrap()).round() as u64;
+    assert!(milliseconds >= 20 && east["conversation_ms"] == milliseconds, "{seconds:?}, {east}");
 
     assert_eq!(get(&url, "/healthz", &[]).0, 200);
     let Transit { gateway: _gateway, west, east } = transit;
